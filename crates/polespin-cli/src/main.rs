@@ -1,0 +1,3 @@
+//! The `polespin` command.
+
+fn main() {}

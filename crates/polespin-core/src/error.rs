@@ -1,0 +1,115 @@
+//! Everything that the library can refuse.
+
+use std::fmt;
+
+/// A value that makes no sense. The call that returns it has changed nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A sample rate, in hertz, that is not a positive finite number.
+    Rate(f64),
+    /// A fixed ratio, in input frames per output frame, outside 1/256 to 256.
+    Ratio(f64),
+    /// A speed or rate for one frame outside 0 to 256.
+    Speed {
+        /// Its index in the slice.
+        frame: usize,
+        /// The value found there.
+        value: f64,
+    },
+    /// A cutoff factor outside 0.01 to 1.
+    Cutoff(f64),
+    /// A start offset, in output frames, that is negative, too large or not a number.
+    Advance(f64),
+    /// A channel count outside 1 to 64.
+    Channels(usize),
+    /// An interleaved buffer that ends in the middle of a frame.
+    PartialFrame {
+        /// The buffer's length.
+        samples: usize,
+        /// The converter's channel count.
+        channels: usize,
+    },
+    /// A buffer with the wrong number of channels.
+    ChannelMismatch {
+        /// The converter's channel count.
+        expected: usize,
+        /// The buffer's channel count.
+        found: usize,
+    },
+    /// A planar buffer whose channels differ in length.
+    UnequalChannels {
+        /// The first channel that differs from channel 0.
+        channel: usize,
+        /// The length of channel 0.
+        expected: usize,
+        /// The length of that channel.
+        found: usize,
+    },
+    /// An input buffer with too few frames.
+    InputTooShort {
+        /// The frames that the call would read.
+        needed: usize,
+        /// The frames in the buffer.
+        found: usize,
+    },
+    /// An output buffer with too few frames.
+    OutputTooShort {
+        /// The frames that the call would write.
+        needed: usize,
+        /// The frames in the buffer.
+        found: usize,
+    },
+    /// A filter with more branches than a running converter has room for.
+    TooManyBranches {
+        /// The filter's branches.
+        branches: usize,
+        /// The most that fit.
+        room: usize,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Rate(hz) => write!(f, "sample rate {hz} Hz is not a positive finite number"),
+            Self::Ratio(speed) => write!(
+                f,
+                "ratio of {speed} input frames per output frame is outside 1/256 to 256"
+            ),
+            Self::Speed { frame, value } => {
+                write!(f, "speed {value} at frame {frame} is outside 0 to 256")
+            }
+            Self::Cutoff(factor) => write!(f, "cutoff factor {factor} is outside 0.01 to 1"),
+            Self::Advance(frames) => write!(f, "cannot start {frames} output frames in"),
+            Self::Channels(count) => write!(f, "channel count {count} is outside 1 to 64"),
+            Self::PartialFrame { samples, channels } => write!(
+                f,
+                "buffer of {samples} samples is not a whole number of {channels}-channel frames"
+            ),
+            Self::ChannelMismatch { expected, found } => {
+                write!(f, "buffer has {found} channels, the converter {expected}")
+            }
+            Self::UnequalChannels {
+                channel,
+                expected,
+                found,
+            } => write!(
+                f,
+                "channel {channel} has {found} frames, channel 0 has {expected}"
+            ),
+            Self::InputTooShort { needed, found } => {
+                write!(f, "input buffer has {found} frames, {needed} are needed")
+            }
+            Self::OutputTooShort { needed, found } => {
+                write!(f, "output buffer has {found} frames, {needed} are needed")
+            }
+            Self::TooManyBranches { branches, room } => write!(
+                f,
+                "filter has {branches} branches, the converter has room for {room}"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,5 @@
+//! Sample-rate conversion and varispeed with recursive filters.
+
+mod error;
+
+pub use error::Error;

@@ -1,0 +1,3 @@
+//! The sound: plain settings in, audio out.
+
+pub mod settings;

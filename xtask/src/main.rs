@@ -1,0 +1,3 @@
+//! Build, demo and install commands.
+
+fn main() {}
