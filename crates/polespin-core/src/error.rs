@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use num_complex::Complex64;
+
 /// A value that makes no sense. The call that returns it has changed nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -67,6 +69,47 @@ pub enum Error {
         /// The most that fit.
         room: usize,
     },
+    /// A filter order that is 0 or too high.
+    Order {
+        /// The order asked for.
+        order: usize,
+        /// The highest that is possible.
+        max: usize,
+    },
+    /// A passband edge outside 0.001 to 1 of Nyquist.
+    PassEdge(f64),
+    /// A stopband edge that is not a finite number above the passband's edge.
+    StopEdge(f64),
+    /// A passband ripple outside 1e-9 to 6 dB.
+    Ripple(f64),
+    /// A stopband attenuation outside 10 to 300 dB.
+    Attenuation(f64),
+    /// A specification that no order of its family meets.
+    SpecTooSteep {
+        /// The family's highest order.
+        max_order: usize,
+        /// The stop edge that this order reaches.
+        stop_edge: f64,
+    },
+    /// A filter's gain factor that is 0, not finite, or takes the response out of `f64`'s range.
+    Gain(f64),
+    /// A pole or zero that is not finite.
+    NonFiniteRoot(Complex64),
+    /// A complex pole or zero whose conjugate is missing.
+    UnpairedRoot(Complex64),
+    /// A pole whose real part is not negative.
+    UnstablePole(Complex64),
+    /// A pole that occurs twice.
+    RepeatedPole(Complex64),
+    /// A filter that does not have more poles than zeros.
+    ImproperFilter {
+        /// The number of poles.
+        poles: usize,
+        /// The number of zeros.
+        zeros: usize,
+    },
+    /// A filter whose branches are this many times larger than their sum: over a million.
+    IllConditioned(f64),
 }
 
 impl fmt::Display for Error {
@@ -107,6 +150,39 @@ impl fmt::Display for Error {
             Self::TooManyBranches { branches, room } => write!(
                 f,
                 "filter has {branches} branches, the converter has room for {room}"
+            ),
+            Self::Order { order, max } => write!(f, "filter order {order} is outside 1 to {max}"),
+            Self::PassEdge(edge) => write!(f, "pass edge {edge} is outside 0.001 to 1 of Nyquist"),
+            Self::StopEdge(edge) => {
+                write!(
+                    f,
+                    "stop edge {edge} is not a finite number above the pass edge"
+                )
+            }
+            Self::Ripple(db) => write!(f, "ripple of {db} dB is outside 1e-9 to 6 dB"),
+            Self::Attenuation(db) => write!(f, "attenuation of {db} dB is outside 10 to 300 dB"),
+            Self::SpecTooSteep {
+                max_order,
+                stop_edge,
+            } => write!(
+                f,
+                "specification is too steep: the highest order, {max_order}, has its stop edge at \
+                 {stop_edge:.4}"
+            ),
+            Self::Gain(gain) => write!(f, "filter gain {gain} gives no finite, non-zero response"),
+            Self::NonFiniteRoot(root) => write!(f, "pole or zero {root} is not finite"),
+            Self::UnpairedRoot(root) => write!(f, "pole or zero {root} lacks its conjugate"),
+            Self::UnstablePole(pole) => {
+                write!(f, "pole {pole} is unstable: its real part is not negative")
+            }
+            Self::RepeatedPole(pole) => write!(f, "pole {pole} is repeated"),
+            Self::ImproperFilter { poles, zeros } => write!(
+                f,
+                "filter is improper: it has {zeros} zeros and {poles} poles, and needs more poles"
+            ),
+            Self::IllConditioned(factor) => write!(
+                f,
+                "filter's branches are {factor:.1e} times their sum: its poles lie too close together"
             ),
         }
     }

@@ -1,0 +1,137 @@
+//! Continuous-time lowpass filters, and their partial fractions.
+
+mod custom;
+mod design;
+mod elliptic;
+mod ladder;
+mod preset;
+mod prototype;
+mod response;
+
+use num_complex::Complex64;
+
+use crate::Error;
+
+pub use design::{Design, Family, Spec};
+pub use preset::Quality;
+
+/// The most poles that a filter may have.
+const MAX_ORDER: usize = 32;
+
+/// The most by which the residues may outweigh the response that they add up to. Rounding in the
+/// branches grows by this factor, and then still lies 190 dB down.
+const MAX_CANCELLATION: f64 = 1e6;
+
+/// One term of the impulse response, `Re(residue * exp(pole * t))`.
+///
+/// A conjugate pair of poles is one branch, with its residue doubled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub pole: Complex64,
+    pub residue: Complex64,
+}
+
+/// The continuous-time lowpass filter that a converter samples.
+///
+/// A filter knows no sample rate. It runs on a clock that ticks at the slower of a converter's two
+/// rates, so one filter serves every ratio. Times are in those ticks, and frequencies are fractions
+/// of that clock's Nyquist frequency.
+///
+/// Making a filter allocates, so do it off the audio thread.
+///
+/// ```
+/// use polespin_core::{Filter, Quality};
+///
+/// let filter = Filter::preset(Quality::Standard);
+/// assert!(filter.magnitude_db(20_000.0 / 22_050.0).abs() < 0.01);
+/// assert!(filter.total_rejection_db() > 130.0);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Filter {
+    transfer: Transfer,
+    branches: Vec<Branch>,
+    pass_edge: f64,
+    stop_edge: f64,
+    ripple_db: f64,
+}
+
+impl Filter {
+    /// The number of poles.
+    pub fn order(&self) -> usize {
+        self.transfer.poles.len()
+    }
+
+    /// The number of parallel branches: one for each real pole and each pair of poles. A
+    /// converter's cost grows with it.
+    pub fn branch_count(&self) -> usize {
+        self.branches().len()
+    }
+
+    /// Where the passband ends, as a fraction of Nyquist.
+    pub fn pass_edge(&self) -> f64 {
+        self.pass_edge
+    }
+
+    /// Where the stopband begins, as a fraction of Nyquist. Up to `2 - pass_edge`, nothing folds
+    /// into the passband unattenuated.
+    pub fn stop_edge(&self) -> f64 {
+        self.stop_edge
+    }
+
+    /// The highest gain in the passband less the lowest, in dB.
+    pub fn ripple_db(&self) -> f64 {
+        self.ripple_db
+    }
+
+    pub(crate) fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+}
+
+/// `H(s) = gain * product(s - zero) / product(s - pole)`, with `s` in radians a tick.
+///
+/// There are fewer zeros than poles, and both lists hold both halves of each conjugate pair.
+#[derive(Clone, Debug)]
+struct Transfer {
+    poles: Vec<Complex64>,
+    zeros: Vec<Complex64>,
+    gain: f64,
+}
+
+impl Transfer {
+    fn at(&self, s: Complex64) -> Complex64 {
+        self.product(s, self.poles.iter())
+    }
+
+    /// `H(s)` with the given poles. Zeros and poles take turns, so that nothing overflows.
+    fn product<'a>(&self, s: Complex64, poles: impl Iterator<Item = &'a Complex64>) -> Complex64 {
+        let mut zeros = self.zeros.iter();
+        poles.fold(self.gain.into(), |value: Complex64, pole| {
+            zeros.next().map_or(value, |zero| value * (s - zero)) / (s - pole)
+        })
+    }
+
+    /// Expands `H` into branches. `passband_gain` is what their cancellation is judged against.
+    fn partial_fractions(&self, passband_gain: f64) -> Result<Vec<Branch>, Error> {
+        let branches: Vec<Branch> = (self.poles.iter().enumerate())
+            .filter(|(_, pole)| pole.im >= 0.0)
+            .map(|(index, &pole)| {
+                let others = self.poles[..index].iter().chain(&self.poles[index + 1..]);
+                let residue = self.product(pole, others);
+                let residue = if pole.im > 0.0 {
+                    2.0 * residue
+                } else {
+                    residue.re.into()
+                };
+                Branch { pole, residue }
+            })
+            .collect();
+        let branch_gains = branches.iter().map(|b| b.residue.norm() / b.pole.norm());
+        let cancellation = branch_gains.sum::<f64>() / passband_gain;
+        if cancellation <= MAX_CANCELLATION {
+            Ok(branches)
+        } else {
+            Err(Error::IllConditioned(cancellation))
+        }
+    }
+}
