@@ -108,7 +108,8 @@ pub enum Error {
         /// The number of zeros.
         zeros: usize,
     },
-    /// A filter whose branches are this many times larger than their sum: over a million.
+    /// A filter that would magnify rounding errors by this factor, over a million. Its poles lie
+    /// too close to each other or to the imaginary axis.
     IllConditioned(f64),
 }
 
@@ -182,7 +183,8 @@ impl fmt::Display for Error {
             ),
             Self::IllConditioned(factor) => write!(
                 f,
-                "filter's branches are {factor:.1e} times their sum: its poles lie too close together"
+                "filter would magnify rounding errors {factor:.1e} times: its poles lie too close \
+                 to each other or to the imaginary axis"
             ),
         }
     }

@@ -78,8 +78,8 @@ impl Filter {
     ///
     /// # Errors
     ///
-    /// A field outside its range, or [`Error::IllConditioned`] for a design whose branches cancel
-    /// too much to be run accurately.
+    /// A field outside its range, or [`Error::IllConditioned`] for a design that `f64` cannot run
+    /// accurately, such as a high order with a very shallow stopband.
     pub fn design(design: Design) -> Result<Self, Error> {
         design.check()?;
         Self::realise(design)

@@ -18,9 +18,8 @@ pub use preset::Quality;
 /// The most poles that a filter may have.
 const MAX_ORDER: usize = 32;
 
-/// The most by which the residues may outweigh the response that they add up to. Rounding in the
-/// branches grows by this factor, and then still lies 190 dB down.
-const MAX_CANCELLATION: f64 = 1e6;
+/// The most by which a filter may magnify rounding errors. They then still lie 190 dB down.
+const MAX_CONDITION: f64 = 1e6;
 
 /// One term of the impulse response, `Re(residue * exp(pole * t))`.
 ///
@@ -126,12 +125,20 @@ impl Transfer {
                 Branch { pole, residue }
             })
             .collect();
-        let branch_gains = branches.iter().map(|b| b.residue.norm() / b.pole.norm());
-        let cancellation = branch_gains.sum::<f64>() / passband_gain;
-        if cancellation <= MAX_CANCELLATION {
-            Ok(branches)
-        } else {
-            Err(Error::IllConditioned(cancellation))
+        match condition(&branches, passband_gain) {
+            factor if factor <= MAX_CONDITION => Ok(branches),
+            factor => Err(Error::IllConditioned(factor)),
         }
     }
+}
+
+/// By how much rounding errors grow: through branches that cancel, or one that hardly decays.
+fn condition(branches: &[Branch], passband_gain: f64) -> f64 {
+    let gains = branches.iter().map(|b| b.residue.norm() / b.pole.norm());
+    let cancellation = gains.sum::<f64>() / passband_gain;
+    if cancellation.is_nan() || branches.iter().any(|b| b.pole.re >= 0.0) {
+        return f64::INFINITY;
+    }
+    let sharpness = branches.iter().map(|b| b.pole.norm() / -b.pole.re);
+    sharpness.fold(cancellation, f64::max)
 }
