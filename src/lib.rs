@@ -1,1 +1,14 @@
 //! Polespin: varispeed and sample-rate bridging as a CLAP and VST3 plugin.
+//!
+//! The product is the bundle. What is public here serves this repository's tests and tools only.
+
+#[allow(missing_docs, reason = "a setting is named after its parameter")]
+pub mod engine;
+pub mod params;
+mod plugin;
+mod state;
+
+pub use plugin::Polespin;
+
+nice_plug::nice_export_clap!(Polespin);
+nice_plug::nice_export_vst3!(Polespin);

@@ -1,0 +1,91 @@
+//! The wiring between the framework and the engine.
+
+mod formats;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use crate::engine::settings;
+use crate::params::PolespinParams;
+use crate::state;
+
+/// One instance in a host.
+#[derive(Default)]
+pub struct Polespin {
+    params: Arc<PolespinParams>,
+}
+
+const fn layout(name: &'static str, channels: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        names: PortNames {
+            layout: Some(name),
+            ..PortNames::const_default()
+        },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Polespin {
+    const NAME: &'static str = "Polespin";
+    const VENDOR: &'static str = "Polespin";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+
+    // CLAP hosts store the index of a layout, and the first is the default.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout("Stereo", 2),
+        layout("Mono", 1),
+        layout("Quad", 4),
+        layout("5.1", 6),
+        layout("7.1", 8),
+    ];
+
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    // VST3 gathers a block's automation points in a list that allocates when it is full.
+    const INPUT_EVENT_CAPACITY: usize = 4096;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::sanitize(state);
+    }
+
+    /// No logger: the framework's own writes from the audio thread and replaces the panic hook.
+    fn setup_logger() -> Option<bool> {
+        Some(false)
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        // Read on every call, since a state can be loaded at any time without notice.
+        let settings = self.params.settings();
+        let transport = timeline(context.transport());
+        let _ = (buffer.as_slice(), settings, transport);
+        ProcessStatus::Tail(0)
+    }
+}
+
+fn timeline(host: &Transport) -> settings::Transport {
+    settings::Transport {
+        playing: host.playing,
+        tempo_bpm: host.tempo,
+        position_quarters: host.pos_beats(),
+        bar_start_quarters: host.bar_start_pos_beats,
+        bar_number: host.bar_number,
+        time_signature: host.time_sig_numerator.zip(host.time_sig_denominator),
+    }
+}

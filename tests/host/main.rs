@@ -1,0 +1,24 @@
+//! The plugin, driven through a real CLAP host. One binary, so that it is linked once.
+
+mod parameters;
+
+use std::sync::LazyLock;
+
+use polespin_host::{AllocationGuard, Host, Library};
+
+/// Fails any test in which the plugin allocates or frees on the audio thread.
+#[global_allocator]
+static ALLOCATOR: AllocationGuard = AllocationGuard;
+
+static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+    // SAFETY: the entry is that of our own plugin.
+    unsafe { Library::linked(&polespin::clap_entry) }.expect("the entry holds a plugin")
+});
+
+/// The host's rate, where a test does not care.
+const RATE: f64 = 48_000.0;
+
+/// A new instance at its defaults, ready to render.
+fn host(sample_rate: f64, channels: usize) -> Host {
+    Host::new(&LIBRARY, sample_rate, channels)
+}
