@@ -62,6 +62,13 @@ pub enum Error {
         /// The frames in the buffer.
         found: usize,
     },
+    /// A filter with a pole that changes too much in one tick for the converter to follow.
+    PoleTooFast {
+        /// The pole's magnitude, in radians a tick.
+        magnitude: f64,
+        /// The most that the converter takes.
+        limit: f64,
+    },
     /// A filter with more branches than a running converter has room for.
     TooManyBranches {
         /// The filter's branches.
@@ -148,6 +155,10 @@ impl fmt::Display for Error {
             Self::OutputTooShort { needed, found } => {
                 write!(f, "output buffer has {found} frames, {needed} are needed")
             }
+            Self::PoleTooFast { magnitude, limit } => write!(
+                f,
+                "pole of magnitude {magnitude} is above this converter's limit of {limit}"
+            ),
             Self::TooManyBranches { branches, room } => write!(
                 f,
                 "filter has {branches} branches, the converter has room for {room}"

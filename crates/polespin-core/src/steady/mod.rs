@@ -1,0 +1,169 @@
+//! The paper's algorithm for a steady ratio: taps updated by recursion, with no table.
+
+mod constants;
+mod phase;
+
+use fearless_simd::{Level, prelude::*};
+
+pub(crate) use constants::{Basis, Constants, Timing};
+pub(crate) use phase::Phase;
+
+use crate::filter::Branch;
+use crate::kernel::lanes::{LANES, Pair, Vector};
+use crate::kernel::paced::{self, Pace};
+use crate::kernel::state::{Channels, State};
+use crate::kernel::{self, Chunk, Form, Kernel};
+
+/// The frames after which the taps are computed afresh from the phase, which ends their drift.
+const ANCHOR_FRAMES: usize = 2048;
+
+/// A steady conversion under way. Frames are those of the faster side.
+#[derive(Clone, Debug)]
+pub(crate) struct Steady {
+    pub timing: Timing,
+    pub phase: Phase,
+    pub constants: Box<[Constants]>,
+    /// In the up form, those of the last output frame; in the down form, of the next input frame.
+    taps: Box<[Pair]>,
+    /// The frames since the taps were computed afresh, or `None` if that is due.
+    since_anchor: Option<usize>,
+}
+
+impl Steady {
+    /// Makes room for `branches`. The constants and the phase are still to be set.
+    pub fn new(timing: Timing, branches: usize) -> Self {
+        let banks = branches.div_ceil(LANES);
+        Self {
+            timing,
+            phase: Phase::default(),
+            constants: vec![Constants::default(); banks].into(),
+            taps: vec![Pair::default(); banks].into(),
+            since_anchor: None,
+        }
+    }
+
+    pub fn start(&mut self, phase: Phase) {
+        self.phase = phase;
+        self.since_anchor = None;
+    }
+
+    /// Call at points that do not depend on block sizes: the taps are renewed only there.
+    pub fn checkpoint(&mut self) {
+        self.since_anchor = self.since_anchor.filter(|&frames| frames < ANCHOR_FRAMES);
+    }
+
+    /// Converts a chunk of `frames` frames, whose slower side holds just the ticks in them.
+    #[inline]
+    pub fn run(
+        &mut self,
+        level: Level,
+        branches: &[Branch],
+        state: &mut State,
+        frames: usize,
+        chunk: Chunk<'_>,
+    ) {
+        if self.since_anchor.is_none() {
+            self.anchor(branches);
+        }
+        self.since_anchor = Some(self.since_anchor.unwrap_or(0) + frames);
+        match (self.timing.form, self.timing.basis) {
+            (Form::Up, Basis::Direct) => self.run_as::<true, true>(level, state, chunk),
+            (Form::Up, Basis::Complex) => self.run_as::<true, false>(level, state, chunk),
+            (Form::Down, Basis::Direct) => self.run_as::<false, true>(level, state, chunk),
+            (Form::Down, Basis::Complex) => self.run_as::<false, false>(level, state, chunk),
+        }
+    }
+
+    #[inline]
+    fn run_as<const UP: bool, const DIRECT: bool>(
+        &mut self,
+        level: Level,
+        state: &mut State,
+        chunk: Chunk<'_>,
+    ) {
+        let start = self.phase;
+        kernel::run(level, &mut Loop::<UP, DIRECT>(self, start), state, chunk);
+    }
+
+    #[cold]
+    fn anchor(&mut self, branches: &[Branch]) {
+        let Phase { now, period, .. } = self.phase;
+        let age = match self.timing.form {
+            Form::Up => now,
+            Form::Down => period - now,
+        };
+        let age = self.timing.tick * age as f64 / period as f64;
+        self.taps.fill(Pair::default());
+        for (index, branch) in branches.iter().enumerate() {
+            let (bank, lane) = (index / LANES, index % LANES);
+            let feedback = self.constants[bank].feedback.lane(lane);
+            self.taps[bank].set_lane(lane, self.timing.taps(branch, feedback, age));
+        }
+    }
+}
+
+/// The kernel, with the phase at which each bank starts.
+struct Loop<'a, const UP: bool, const DIRECT: bool>(&'a mut Steady, Phase);
+
+impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
+    #[inline(always)]
+    fn run<S: Simd, V: Vector<S>>(
+        &mut self,
+        simd: S,
+        bank: usize,
+        channels: &mut impl Channels<S, V>,
+        chunk: Chunk<'_>,
+    ) {
+        let Self(steady, phase) = self;
+        let constants = &steady.constants[bank];
+        let mut pace = Recursion {
+            simd,
+            phase: *phase,
+            turns: &constants.turns,
+            taps: steady.taps[bank].load(simd),
+        };
+        let feedback = constants.feedback.load(simd);
+        if UP {
+            paced::up::<S, V, DIRECT>(simd, &mut pace, feedback, channels, chunk);
+        } else {
+            paced::down::<S, V, DIRECT>(simd, &mut pace, feedback, channels, chunk);
+        }
+        steady.taps[bank].store(pace.taps);
+        steady.phase.now = pace.phase.now;
+    }
+}
+
+/// Taps that follow from the last ones by one of two matrices: the paper's section VI-B.
+struct Recursion<'a, S, V> {
+    simd: S,
+    phase: Phase,
+    turns: &'a [[Pair; 2]; 2],
+    taps: [V; 2],
+}
+
+impl<S: Simd, V: Vector<S>> Pace<S, V> for Recursion<'_, S, V> {
+    #[inline(always)]
+    fn step(&mut self) -> bool {
+        self.phase.now += self.phase.step;
+        self.phase.now >= self.phase.period
+    }
+
+    #[inline(always)]
+    fn turn(&mut self, ticked: bool) {
+        if ticked {
+            self.phase.now -= self.phase.period;
+        }
+        let [first, second] = &self.turns[usize::from(ticked)];
+        let ([aa, ab], [ba, bb]) = (
+            first.load::<S, V>(self.simd),
+            second.load::<S, V>(self.simd),
+        );
+        let [a, b] = self.taps;
+        self.taps = [a.mul_add(aa, b * ba), a.mul_add(ab, b * bb)];
+    }
+
+    #[inline(always)]
+    fn taps(&self) -> [V; 2] {
+        self.taps
+    }
+}
