@@ -6,6 +6,7 @@
 pub mod engine;
 pub mod params;
 mod plugin;
+pub mod presets;
 mod state;
 
 pub use plugin::Polespin;

@@ -20,6 +20,7 @@ mod host;
 mod inspect;
 mod library;
 pub mod measure;
+mod music;
 mod render;
 mod script;
 pub mod signal;
@@ -29,6 +30,7 @@ pub use audio_thread::AllocationGuard;
 pub use host::{Host, MAX_BLOCK_FRAMES};
 pub use inspect::{Parameter, RemotePage};
 pub use library::{Library, numeric_id};
+pub use music::{MUSIC_BPM, music};
 pub use script::Script;
 pub use timeline::Timeline;
 
