@@ -1,6 +1,7 @@
 //! Everything that the library can refuse.
 
 use std::fmt;
+use std::time::Duration;
 
 use num_complex::Complex64;
 
@@ -118,6 +119,8 @@ pub enum Error {
     /// A filter that would magnify rounding errors by this factor, over a million. Its poles lie
     /// too close to each other or to the imaginary axis.
     IllConditioned(f64),
+    /// A queue's latency outside 2 ms to 10 s, or of more than a million frames.
+    Latency(Duration),
 }
 
 impl fmt::Display for Error {
@@ -191,6 +194,10 @@ impl fmt::Display for Error {
             Self::ImproperFilter { poles, zeros } => write!(
                 f,
                 "filter is improper: it has {zeros} zeros and {poles} poles, and needs more poles"
+            ),
+            Self::Latency(time) => write!(
+                f,
+                "latency of {time:?} is outside 2 ms to 10 s, or over a million frames"
             ),
             Self::IllConditioned(factor) => write!(
                 f,

@@ -105,7 +105,6 @@ impl Converter {
 
     /// Resets, and puts output frame 0 at input time `position / ratio.output_frames()`. An input
     /// frame exactly at an output's time counts towards it.
-    #[allow(dead_code)]
     pub(crate) fn restart_at(&mut self, position: u64) {
         let units = self.stream.output_frame_units() / u128::from(self.ratio.input_frames());
         self.stream.restart(u128::from(position) * units);
@@ -210,7 +209,7 @@ impl Converter {
     }
 
     #[inline]
-    fn push_between(
+    pub(crate) fn push_between(
         &mut self,
         held: Frames,
         source: &mut dyn Source,
@@ -223,7 +222,7 @@ impl Converter {
     }
 
     #[inline]
-    fn pull_between(
+    pub(crate) fn pull_between(
         &mut self,
         held: Frames,
         source: &mut dyn Source,
@@ -235,7 +234,7 @@ impl Converter {
         Ok(input)
     }
 
-    fn flush_into(&mut self, room: usize, sink: &mut dyn Sink) -> Result<usize, Error> {
+    pub(crate) fn flush_into(&mut self, room: usize, sink: &mut dyn Sink) -> Result<usize, Error> {
         let output = self.flush_frames();
         buffers::check_output(output, room)?;
         let input = self.input_frames_for(output);

@@ -7,6 +7,7 @@ mod ladder;
 mod preset;
 mod prototype;
 mod response;
+mod two_sided;
 
 use num_complex::Complex64;
 
@@ -14,6 +15,7 @@ use crate::Error;
 
 pub use design::{Design, Family, Spec};
 pub use preset::Quality;
+pub(crate) use two_sided::TwoSided;
 
 /// The most poles that a filter may have.
 const MAX_ORDER: usize = 32;

@@ -27,7 +27,7 @@ pub enum Quality {
 }
 
 impl Quality {
-    pub(crate) fn design(self) -> Design {
+    pub(super) fn design(self) -> Design {
         let (order, pass_edge, ripple_db, stop_db) = match self {
             Self::Paper => (9, AUDIO_BAND, 0.4, 80.0),
             Self::Standard => (16, AUDIO_BAND, 0.01, 143.0),

@@ -94,7 +94,7 @@ impl Varispeed {
 
     controls!();
 
-    fn pull_between(
+    pub(crate) fn pull_between(
         &mut self,
         held: buffers::Frames,
         speeds: &[f64],

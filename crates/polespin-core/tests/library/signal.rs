@@ -1,5 +1,7 @@
 //! Test signals, and measurements that do not rely on the library.
 
+use std::f64::consts::TAU;
+
 use polespin_core::{Family, Quality};
 
 pub const FAMILIES: [Family; 4] = [
@@ -49,4 +51,61 @@ pub fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
         assert!(!value.is_nan());
         (low.min(value), high.max(value))
     })
+}
+
+/// A mono sine of amplitude 1, with `frequency` in cycles a frame.
+pub fn tone(frequency: f64, frames: usize) -> Vec<f64> {
+    (0..frames)
+        .map(|n| (TAU * (frequency * n as f64).fract()).sin())
+        .collect()
+}
+
+pub fn noise(samples: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(7);
+    (0..samples).map(|_| random.f64() - 0.5).collect()
+}
+
+/// A signal's level in dB, where a sine of amplitude 1 has 0.
+pub fn level_db(signal: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let length = signal.len() as f64;
+    10.0 * (2.0 * signal.map(|x| x * x).sum::<f64>() / length).log10()
+}
+
+pub fn largest_difference(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    extremes(a.iter().zip(b).map(|(a, b)| (a - b).abs()).chain([0.0])).1
+}
+
+/// The sine that fits a signal best, and what is left.
+pub struct Fit {
+    pub gain_db: f64,
+    /// The lead over `sin(angle)`, in radians.
+    pub phase: f64,
+    pub residual_db: f64,
+}
+
+/// A least-squares fit. `cycles` gives the phase that the sine has at each index.
+pub fn fit_tone(signal: &[f64], cycles: impl Fn(usize) -> f64) -> Fit {
+    let basis: Vec<_> = (0..signal.len())
+        .map(|n| (TAU * cycles(n).fract()).sin_cos())
+        .collect();
+    let [mut ss, mut sc, mut cc, mut xs, mut xc] = [0.0; 5];
+    for (x, (s, c)) in signal.iter().zip(&basis) {
+        [ss, sc, cc, xs, xc] = [ss + s * s, sc + s * c, cc + c * c, xs + x * s, xc + x * c];
+    }
+    let determinant = ss * cc - sc * sc;
+    let (a, b) = (
+        (xs * cc - xc * sc) / determinant,
+        (xc * ss - xs * sc) / determinant,
+    );
+    Fit {
+        gain_db: 20.0 * a.hypot(b).log10(),
+        phase: b.atan2(a),
+        residual_db: level_db(
+            signal
+                .iter()
+                .zip(&basis)
+                .map(|(x, (s, c))| x - a * s - b * c),
+        ),
+    }
 }

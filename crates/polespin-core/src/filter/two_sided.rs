@@ -1,0 +1,54 @@
+//! The zero-phase filter `H(s) H(-s)` of the paper's section VIII.
+
+use super::{Branch, Design, Filter, Quality};
+
+/// What the part of the response that is cut off may add up to: 240 dB down.
+const NEGLIGIBLE: f64 = 1e-12;
+
+/// An even impulse response, `g(t) = sum Re(residue * exp(pole * |t|))`.
+pub(crate) struct TwoSided {
+    pub branches: Vec<Branch>,
+    /// The ticks beyond which the response, all added up, is negligible.
+    pub reach: f64,
+}
+
+impl TwoSided {
+    /// Has the preset's ripple and edges, and at least its total rejection.
+    pub fn new(quality: Quality) -> Self {
+        // Two passes double the decibels. These orders reach half of them, with a margin for
+        // images that fold onto each other and add up in phase.
+        let (order, stop_db) = match quality {
+            Quality::Paper => (6, 40.5),
+            Quality::Standard => (12, 80.0),
+            Quality::High => (16, 100.0),
+            Quality::Master => (22, 110.0),
+        };
+        let preset = quality.design();
+        let half = Filter::design(Design {
+            order,
+            stop_db,
+            ripple_db: preset.ripple_db / 2.0,
+            ..preset
+        })
+        .expect("every preset is a valid design");
+        let branches: Vec<Branch> = (half.branches.iter())
+            .map(|&Branch { pole, residue }| Branch {
+                pole,
+                residue: residue * half.transfer.at(-pole),
+            })
+            .collect();
+        let reach = |branch: &Branch| {
+            let decay = -branch.pole.re;
+            (branch.residue.norm() / decay / NEGLIGIBLE).ln() / decay
+        };
+        Self {
+            reach: branches.iter().map(reach).fold(0.0, f64::max),
+            branches,
+        }
+    }
+
+    /// `g(0)`.
+    pub fn centre(&self) -> f64 {
+        self.branches.iter().map(|branch| branch.residue.re).sum()
+    }
+}
