@@ -16,12 +16,13 @@ impl TwoSided {
     /// Has the preset's ripple and edges, and at least its total rejection.
     pub fn new(quality: Quality) -> Self {
         // Two passes double the decibels. These orders reach half of them, with a margin for
-        // images that fold onto each other and add up in phase.
+        // images that fold onto each other and add up in phase. Each stopband is as deep as the
+        // preset's stop edge allows, which also makes the response shortest.
         let (order, stop_db) = match quality {
             Quality::Paper => (6, 40.5),
-            Quality::Standard => (12, 80.0),
-            Quality::High => (16, 100.0),
-            Quality::Master => (22, 110.0),
+            Quality::Standard => (12, 93.0),
+            Quality::High => (16, 102.0),
+            Quality::Master => (22, 121.0),
         };
         let preset = quality.design();
         let half = Filter::design(Design {
