@@ -8,6 +8,8 @@ pub mod params;
 mod plugin;
 pub mod presets;
 mod state;
+#[doc(hidden)]
+pub mod worker;
 
 pub use plugin::Polespin;
 
