@@ -1,6 +1,8 @@
 //! The wiring between the framework and the engine.
 
 mod formats;
+#[cfg(target_os = "linux")]
+mod task_thread;
 
 use std::sync::Arc;
 
@@ -50,7 +52,18 @@ impl Plugin for Polespin {
 
     type Editor = ();
     type SysExMessage = ();
-    type BackgroundTask = ();
+    // Posted only to end the framework's task thread, which is not safe to use.
+    type BackgroundTask = Box<dyn FnOnce() + Send>;
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        Box::new(|task| task())
+    }
+
+    fn editor(&mut self, _tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        #[cfg(target_os = "linux")]
+        task_thread::retire(_tasks);
+        None
+    }
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
