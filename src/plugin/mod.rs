@@ -4,18 +4,25 @@ mod formats;
 #[cfg(target_os = "linux")]
 mod task_thread;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
-use crate::engine::settings;
+use crate::engine::{Engine, settings};
 use crate::params::PolespinParams;
 use crate::state;
+use crate::worker::Worker;
+
+/// The host rates that are accepted, with room on both sides of the usual 8 to 768 kHz.
+const SAMPLE_RATES: RangeInclusive<f32> = 1_000.0..=1_536_000.0;
 
 /// One instance in a host.
 #[derive(Default)]
 pub struct Polespin {
     params: Arc<PolespinParams>,
+    /// Present while the instance is active.
+    active: Option<(Engine, Worker)>,
 }
 
 const fn layout(name: &'static str, channels: u32) -> AudioIOLayout {
@@ -78,17 +85,49 @@ impl Plugin for Polespin {
         Some(false)
     }
 
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        // The old tape goes first, so that two are never held at once.
+        self.active = None;
+        self.active = (layout.main_output_channels)
+            .filter(|_| SAMPLE_RATES.contains(&config.sample_rate))
+            .map(|channels| {
+                let (worker, plans) = Worker::spawn();
+                let sample_rate = f64::from(config.sample_rate);
+                let engine = Engine::new(sample_rate, channels.get() as usize, plans);
+                (engine, worker)
+            });
+        self.active.is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some((engine, _)) = &mut self.active {
+            engine.reset();
+        }
+    }
+
+    fn deactivate(&mut self) {
+        self.active = None;
+    }
+
     fn process(
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        let Some((engine, _)) = &mut self.active else {
+            return ProcessStatus::Normal;
+        };
         // Read on every call, since a state can be loaded at any time without notice.
         let settings = self.params.settings();
         let transport = timeline(context.transport());
-        let _ = (buffer.as_slice(), settings, transport);
-        ProcessStatus::Tail(0)
+        engine.process(buffer.as_slice(), &settings, &transport);
+        ProcessStatus::Tail(engine.tail_frames())
     }
 }
 

@@ -1,0 +1,108 @@
+//! The head: it reads the tape as one unbroken stream, crossfading wherever it is moved.
+
+use super::crossfade::Crossfade;
+use super::tape::Tape;
+
+/// The most crossfades that can overlap.
+const MOST_FADES: usize = 6;
+
+/// A place between two frames, and the way that reading goes from there.
+#[derive(Clone, Copy, Default)]
+pub struct Cursor {
+    /// The frame just after the place.
+    pub at: i64,
+    pub is_backward: bool,
+}
+
+impl Cursor {
+    fn read(&mut self, tape: &Tape, frames: &mut [f32]) {
+        let count = (frames.len() / tape.channels()) as i64;
+        if self.is_backward {
+            self.at -= count;
+            tape.read(self.at, frames);
+            frames.reverse();
+            for frame in frames.chunks_exact_mut(tape.channels()) {
+                frame.reverse();
+            }
+        } else {
+            tape.read(self.at, frames);
+            self.at += count;
+        }
+    }
+}
+
+pub struct Head {
+    cursor: Cursor,
+    /// The places that are still heard, oldest first. Each fade covers all that came before it.
+    leaving: Vec<(Cursor, Crossfade)>,
+    incoming: Vec<f32>,
+}
+
+impl Head {
+    /// A head for reads of up to so many samples.
+    pub fn new(most_samples: usize) -> Self {
+        Self {
+            cursor: Cursor::default(),
+            leaving: Vec::with_capacity(MOST_FADES),
+            incoming: vec![0.0; most_samples],
+        }
+    }
+
+    pub fn cursor(&self) -> Cursor {
+        self.cursor
+    }
+
+    pub fn fade_count(&self) -> usize {
+        self.leaving.len()
+    }
+
+    /// For each place that is being left: the place, and the frames that it has yet to read.
+    pub fn leaving(&self) -> impl Iterator<Item = (Cursor, usize)> {
+        let newest_first = self.leaving.iter().rev();
+        newest_first.scan(usize::MAX, |left, (cursor, fade)| {
+            *left = fade.frames_left().min(*left);
+            Some((*cursor, *left))
+        })
+    }
+
+    /// Puts the head down with no crossfade, for when it is not heard.
+    pub fn place(&mut self, at: i64) {
+        self.leaving.clear();
+        self.cursor = Cursor {
+            at,
+            is_backward: false,
+        };
+    }
+
+    pub fn splice(&mut self, to: Cursor, fade: Crossfade) {
+        if self.leaving.len() == MOST_FADES {
+            self.leaving.remove(0);
+        }
+        self.leaving.push((self.cursor, fade));
+        self.cursor = to;
+    }
+
+    /// Fills `frames` with the next of the stream.
+    pub fn read(&mut self, tape: &Tape, mut frames: &mut [f32]) {
+        let channels = tape.channels();
+        while let Some(left) = self.leaving().map(|(_, left)| left).last() {
+            if frames.is_empty() {
+                return;
+            }
+            let (run, rest) = frames.split_at_mut(frames.len().min(left * channels));
+            let incoming = &mut self.incoming[..run.len()];
+            self.leaving[0].0.read(tape, run);
+            for index in 0..self.leaving.len() {
+                match self.leaving.get_mut(index + 1) {
+                    Some((cursor, _)) => cursor.read(tape, incoming),
+                    None => self.cursor.read(tape, incoming),
+                }
+                self.leaving[index].1.blend(run, incoming, channels);
+            }
+            let ended = (self.leaving.iter()).rposition(|(_, fade)| fade.frames_left() == 0);
+            self.leaving.drain(..ended.map_or(0, |index| index + 1));
+            frames = rest;
+        }
+        self.cursor.read(tape, frames);
+    }
+}

@@ -1,0 +1,41 @@
+//! What a decision about the head is made from. It is the same for any block sizes.
+
+use super::attacks::Attacks;
+use super::motor::Glide;
+use super::runway::Runway;
+
+/// The crossfade of a splice that cannot wait, in output time.
+pub const QUICK_MS: f64 = 3.0;
+
+/// Places and lengths are in tape frames.
+pub struct Scene<'a> {
+    pub frames_per_ms: f64,
+    pub attacks: &'a Attacks,
+    /// The frame that is about to be recorded.
+    pub live: i64,
+    /// The head's place, and the earliest that it may be given.
+    pub at: i64,
+    pub oldest: i64,
+    pub is_backward: bool,
+    /// Signed, wow and flutter aside.
+    pub speed: f64,
+    /// Ratio's course, even while the deck holds it back.
+    pub glide: Glide,
+    pub runway: Runway,
+    pub window: i64,
+}
+
+impl Scene<'_> {
+    pub fn lag(&self) -> i64 {
+        self.live - self.at
+    }
+
+    pub fn ms(&self, milliseconds: f64) -> i64 {
+        (milliseconds * self.frames_per_ms) as i64
+    }
+
+    /// The tape frames that pass in a quick crossfade.
+    pub fn quick_fade(&self) -> i64 {
+        self.ms(QUICK_MS * self.glide.ratio_in(0).max(0.25))
+    }
+}

@@ -1,0 +1,188 @@
+//! Decides whether the head is moved, and makes the crossfade for it.
+
+use super::crossfade::{Crossfade, Onset};
+use super::head::{Cursor, Head};
+use super::matching::Matcher;
+use super::scene::Scene;
+use super::tape::Tape;
+use super::window::{self, Search};
+use super::{AT_LIVE_FRAMES, beat};
+use crate::engine::settings::MAX_CHANNELS;
+
+/// A splice that can wait does so while this many are under way.
+const CROWDED: usize = 3;
+
+/// The crossfade of Auto Return.
+const RETURN_MS: f64 = 24.0;
+
+/// What goes before a quick splice tells what is new after it: half a period of the lowest notes.
+const BEFORE_MS: f64 = 15.0;
+
+/// What the controls and the grid ask of the head.
+pub struct Wishes {
+    /// With Sync on, the frames of the next two grid lines.
+    pub lines: Option<[i64; 2]>,
+    /// A stop or start plays out whole, whatever Window and Sync say.
+    pub is_braking: bool,
+    pub is_reversing: bool,
+    /// Auto Return is on, and the speed is back at 1.
+    pub is_returning: bool,
+}
+
+enum Move {
+    /// At once, to this lag.
+    Cut(i64),
+    /// Gently, to this lag.
+    Return(i64),
+    Match(Search),
+}
+
+pub struct Splicer {
+    matcher: Matcher,
+    /// Set by the deck, and cleared here once they are done.
+    pub wants_resync: bool,
+    pub wants_restart: bool,
+}
+
+impl Splicer {
+    pub fn new(sample_rate: f64, channels: usize) -> Self {
+        Self {
+            matcher: Matcher::new(sample_rate, channels),
+            wants_resync: false,
+            wants_restart: false,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.wants_resync, self.wants_restart) = (false, false);
+    }
+
+    /// The splice to make on this frame, if any.
+    pub fn plan(
+        &mut self,
+        tape: &Tape,
+        head: &Head,
+        scene: &Scene,
+        wishes: &Wishes,
+    ) -> Option<(Cursor, Crossfade)> {
+        let chosen = (self.requested(head, scene, wishes))
+            .or_else(|| urgent(head, scene, wishes))
+            .or_else(|| due(head, scene, wishes))?;
+        let (jump, fade) = match chosen {
+            Move::Cut(lag) => {
+                let jump = scene.lag() - lag;
+                (jump, self.quick_fade(tape, head, scene, jump))
+            }
+            Move::Return(lag) => {
+                let (jump, frames) = (scene.lag() - lag, scene.ms(RETURN_MS));
+                let before = scene.at - frames..scene.at;
+                let alike = self.matcher.correlations(tape, before, jump);
+                (jump, Crossfade::new(frames as usize, alike, None))
+            }
+            Move::Match(search) => self.matched(tape, head, scene, search),
+        };
+        let to = Cursor {
+            at: scene.at + jump,
+            is_backward: scene.is_backward,
+        };
+        Some((to, fade))
+    }
+
+    /// Resync, or a restart on the grid.
+    fn requested(&mut self, head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
+        if head.fade_count() >= CROWDED {
+            return None;
+        }
+        let at_live = 2 * scene.runway.frames - scene.runway.wobble_frames;
+        let lines = wishes.lines.filter(|_| !wishes.is_braking);
+        let lag = match (self.wants_resync, lines.filter(|_| self.wants_restart)) {
+            (true, _) => Some(at_live),
+            (_, Some(_)) if wishes.is_reversing => Some(at_live),
+            (_, Some([line, _])) => {
+                let frames = line - scene.live;
+                Some(beat::lag_to_last(scene, frames, frames))
+            }
+            _ => None,
+        };
+        self.reset();
+        let is_elsewhere = |lag: &i64| (lag - scene.lag()).abs() > AT_LIVE_FRAMES;
+        lag.filter(is_elsewhere).map(Move::Cut)
+    }
+
+    fn matched(
+        &mut self,
+        tape: &Tape,
+        head: &Head,
+        scene: &Scene,
+        search: Search,
+    ) -> (i64, Crossfade) {
+        let jump = (self.matcher).best_jump(tape, search.pattern, search.jumps, search.preferred);
+        let Some(frames) = search.fade else {
+            return (jump, self.quick_fade(tape, head, scene, jump));
+        };
+        // Only in the middle of a crossfade are both sounds loud.
+        let start = scene.at - if scene.is_backward { frames } else { 0 };
+        let middle = start + frames / 5..start + frames - frames / 5;
+        let alike = self.matcher.correlations(tape, middle, jump);
+        (jump, Crossfade::new(frames as usize, alike, None))
+    }
+
+    fn quick_fade(&mut self, tape: &Tape, head: &Head, scene: &Scene, jump: i64) -> Crossfade {
+        let (frames, before) = (scene.quick_fade() as usize, scene.ms(BEFORE_MS));
+        if jump == 0 {
+            return Crossfade::new(frames, [1.0; MAX_CHANNELS], None);
+        }
+        let alike = (self.matcher).correlations(tape, scene.at - before..scene.at, jump);
+        let onsets = (!scene.is_backward).then(|| {
+            let going = match head.fade_count() {
+                0 => Onset::at(tape, scene.at, before),
+                _ => Onset::NONE,
+            };
+            [going, Onset::at(tape, scene.at + jump, before)]
+        });
+        Crossfade::new(frames, alike, onsets)
+    }
+}
+
+/// What keeps the head from passing live.
+fn urgent(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
+    let runway = &scene.runway;
+    if runway.fits(scene.lag()) {
+        // A splice to the same place ends a slow crossfade early.
+        let is_slow = |(_, frames_left): (Cursor, usize)| frames_left as i64 > scene.quick_fade();
+        let must_hurry = head.leaving().any(is_slow) && !runway.clears(head, scene.live);
+        let is_hurrying = head.leaving().next().is_some_and(|newest| !is_slow(newest));
+        return (must_hurry && !is_hurrying).then_some(Move::Cut(scene.lag()));
+    }
+    if runway.peak_ratio <= 1.0 || wishes.is_reversing {
+        return Some(Move::Cut(2 * runway.frames - runway.wobble_frames));
+    }
+    let Some([line, after]) = wishes.lines else {
+        return Some(Move::Match(window::escape(scene)));
+    };
+    // At the end of a period the head leaves just early, and is in place when the line comes.
+    let is_ending = line - scene.live <= scene.ms(3.0 * super::scene::QUICK_MS);
+    let end = if is_ending { after } else { line };
+    let lag = beat::lag_to_last(scene, end - scene.live, after - line);
+    Some(Move::Cut(lag))
+}
+
+/// Auto Return, and the splices that keep the head within Window.
+fn due(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
+    if head.fade_count() > 0 {
+        return None;
+    }
+    if wishes.is_returning {
+        let is_behind = scene.lag() > scene.runway.frames + AT_LIVE_FRAMES;
+        return is_behind.then_some(Move::Return(scene.runway.frames));
+    }
+    let is_free = wishes.lines.is_none();
+    let window = if is_free && !wishes.is_braking {
+        scene.window
+    } else {
+        i64::from(i32::MAX)
+    };
+    let back = is_free.then(|| window::catch_up(scene)).flatten();
+    back.or_else(|| window::fall_behind(scene, window))
+        .map(Move::Match)
+}
