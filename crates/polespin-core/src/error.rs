@@ -119,7 +119,7 @@ pub enum Error {
     /// A filter that would magnify rounding errors by this factor, over a million. Its poles lie
     /// too close to each other or to the imaginary axis.
     IllConditioned(f64),
-    /// A queue's latency outside 2 ms to 10 s, or of more than a million frames.
+    /// A queue's latency outside 3 ms to 10 s, or of more than a million frames.
     Latency(Duration),
 }
 
@@ -197,7 +197,7 @@ impl fmt::Display for Error {
             ),
             Self::Latency(time) => write!(
                 f,
-                "latency of {time:?} is outside 2 ms to 10 s, or over a million frames"
+                "latency of {time:?} is outside 3 ms to 10 s, or over a million frames"
             ),
             Self::IllConditioned(factor) => write!(
                 f,

@@ -21,7 +21,9 @@ const LOCK_TOLERANCE: f64 = 0.2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DriftStatus {
-    /// Whether audio is playing, and the loop has settled within a fifth of the latency.
+    /// Whether input is being played, rather than waited for.
+    pub playing: bool,
+    /// Whether it is playing, and the loop has settled within a fifth of the latency.
     pub locked: bool,
     /// How much faster the producer's clock runs than the nominal rates say, in parts per million.
     pub drift_ppm: f64,
@@ -125,8 +127,10 @@ impl<T: Sample> DriftConsumer<T> {
     /// The loop's state and the counts of stalls. Real-time safe.
     pub fn status(&self) -> DriftStatus {
         let tolerance = LOCK_TOLERANCE * self.shared.config.latency.as_secs_f64();
+        let playing = self.state == State::Playing;
         DriftStatus {
-            locked: self.state == State::Playing && self.steering.is_locked(tolerance),
+            playing,
+            locked: playing && self.steering.is_locked(tolerance),
             drift_ppm: self.steering.drift() * 1e6,
             underruns: self.underruns,
             overruns: self.overruns,

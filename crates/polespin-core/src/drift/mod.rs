@@ -13,7 +13,7 @@ use crate::{Error, Filter, Ratio, Sample, Varispeed};
 pub use consumer::{DriftConsumer, DriftStatus};
 pub use producer::DriftProducer;
 
-const MIN_LATENCY: Duration = Duration::from_millis(2);
+const MIN_LATENCY: Duration = Duration::from_millis(3);
 const MAX_LATENCY: Duration = Duration::from_secs(10);
 /// Bounds the queue's size at any rate.
 const MAX_LATENCY_FRAMES: f64 = 1e6;
@@ -29,7 +29,7 @@ pub struct DriftConfig {
     pub output_hz: f64,
     /// 1 to 64.
     pub channels: usize,
-    /// The audio to keep queued, 2 ms to 10 s and at most a million frames. Allow
+    /// The audio to keep queued, 3 ms to 10 s and at most a million frames. Allow
     /// for the longest block of each side, the
     /// worst lateness of each side's callback, and 3 ms more.
     pub latency: Duration,
@@ -39,9 +39,9 @@ pub struct DriftConfig {
 ///
 /// The producer feeds a lock-free queue. The consumer reads it through a [`Varispeed`] whose speed
 /// a control loop steers, so that the latency stays constant and no frame is dropped or repeated.
-/// The true ratio may be up to 4,000 ppm from the nominal one. The loop locks in under 10 s, and
-/// audio plays from the start. If either side stalls, the output fades out, the event is counted,
-/// and playing resumes at the same latency.
+/// The true ratio may be up to 4,000 ppm from the nominal one. Audio plays from the start, and with
+/// each clock within 1,000 ppm the loop locks in under 10 s. If either side stalls, the output
+/// fades out, the event is counted, and playing resumes at the same latency.
 ///
 /// Only this call allocates. Both halves are real-time safe, but drop them on another thread.
 ///

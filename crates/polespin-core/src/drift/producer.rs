@@ -26,7 +26,7 @@ impl<T: Sample> DriftProducer<T> {
     }
 
     /// Queues `input`, interleaved, and returns the frames that fitted: all of them, unless the
-    /// consumer has stalled. Real-time safe.
+    /// consumer has stalled or the latency is far too short. Real-time safe.
     ///
     /// `now` is when the block's last frame arrived. `Instant::now()` in the callback will do.
     ///

@@ -5,7 +5,9 @@ pub(super) const MAX_CORRECTION: f64 = 0.005;
 
 /// The loop's natural frequency once it has settled, in radians a second. A lower one passes less
 /// jitter, and lags further behind a clock that wanders.
-const SETTLED_BANDWIDTH: f64 = 0.25;
+const SETTLED_BANDWIDTH: f64 = 0.2;
+/// The natural frequency from which jitter is shut out well enough to count as locked.
+const LOCKED_BANDWIDTH: f64 = 0.25;
 /// From the start the natural frequency falls as `OPENING / (seconds + HEAD_START)`. That is close
 /// to a least-squares line through everything measured so far, the quickest way to lock.
 const OPENING: f64 = 2.5;
@@ -73,9 +75,9 @@ impl Steering {
         self.drift
     }
 
-    /// Whether the loop has narrowed fully, and holds the error within `tolerance` seconds.
+    /// Whether the loop has narrowed, and holds the error within `tolerance` seconds.
     pub fn is_locked(&self, tolerance: f64) -> bool {
-        self.bandwidth() == SETTLED_BANDWIDTH && self.errors[1].abs() < tolerance
+        self.bandwidth() <= LOCKED_BANDWIDTH && self.errors[1].abs() < tolerance
     }
 
     fn bandwidth(&self) -> f64 {

@@ -7,6 +7,12 @@ use super::{Filter, MAX_ORDER, Transfer};
 use crate::Error;
 
 /// A classical family of lowpass filters.
+///
+/// Here they are at order 12, from [`Filter::with_order`]:
+///
+/// <div>
+#[doc = include_str!("../../plots/families.svg")]
+/// </div>
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Family {
     /// Ripple in both bands, and the steepest transition for an order.

@@ -13,6 +13,16 @@ const AUDIO_BAND: f64 = 20.0 / 22.05;
 /// | `Standard` | 16 | 0.01 dB | 0.907 | 1.091 | 134 dB | 3.5 ticks |
 /// | `High` | 24 | 0.002 dB | 0.913 | 0.998 | 173 dB | 4.6 ticks |
 /// | `Master` | 32 | 0.0001 dB | 0.950 | 0.997 | 200 dB | 5.2 ticks |
+///
+/// <div>
+#[doc = include_str!("../../plots/presets.svg")]
+/// </div>
+///
+/// A steeper filter costs delay, most of all at the top of the passband:
+///
+/// <div>
+#[doc = include_str!("../../plots/delay.svg")]
+/// </div>
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quality {
     /// The design example of Russell and Beckmann's paper.

@@ -21,8 +21,9 @@ pub struct Card {
     pub block_frames: RangeInclusive<usize>,
     /// Each callback is late by up to this much.
     pub jitter_seconds: f64,
-    /// Callbacks that fall due in this time never happen.
+    /// Callbacks that fall due in this time never happen, or come in a burst at its end.
     pub stall: Range<f64>,
+    pub catches_up: bool,
 }
 
 impl Card {
@@ -36,6 +37,7 @@ impl Card {
             block_frames: block_frames..=block_frames,
             jitter_seconds: 0.002,
             stall: 0.0..0.0,
+            catches_up: false,
         }
     }
 
@@ -67,7 +69,10 @@ impl Callback {
         let frames = random.usize(card.block_frames.clone());
         let between = if is_recording { frames } else { self.frames };
         let due = self.due + between as f64 / card.hz_at(self.due);
-        let runs = self.runs.max(due + card.jitter_seconds * random.f64());
+        let mut runs = self.runs.max(due + card.jitter_seconds * random.f64());
+        if card.catches_up && card.stall.contains(&due) {
+            runs = runs.max(card.stall.end);
+        }
         Self { due, runs, frames }
     }
 }
@@ -123,7 +128,7 @@ impl Simulation {
             let side = usize::from(self.callbacks[1].runs < self.callbacks[0].runs);
             let (card, callback) = (&self.cards[side], &mut self.callbacks[side]);
             let now = self.start + Duration::from_secs_f64(callback.runs);
-            let is_stalled = card.stall.contains(&callback.due);
+            let is_stalled = card.stall.contains(&callback.due) && !card.catches_up;
             block.clear();
             if side == 0 {
                 block.resize_with(callback.frames, || {

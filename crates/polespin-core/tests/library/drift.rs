@@ -1,9 +1,7 @@
 //! Drifting clocks, in a seeded simulation.
 
 use std::f64::consts::{PI, TAU};
-use std::time::{Duration, Instant};
 
-use polespin_core::{DriftConfig, Error, Filter, Quality, drift_queue};
 use realfft::RealFftPlanner;
 
 use crate::clocks::{Card, Simulation, TONE_HZ};
@@ -202,86 +200,39 @@ fn too_short_a_latency_is_counted_and_never_clicks() {
     assert!(events(&simulation).0 > 10);
 }
 
-const STEREO: DriftConfig = DriftConfig {
-    input_hz: 48_000.0,
-    output_hz: 48_000.0,
-    channels: 2,
-    latency: Duration::from_millis(20),
-};
-
-/// The halves run on two threads, which take turns so that the result is repeatable.
 #[test]
-fn a_step_crosses_threads_after_the_latency_without_allocating() {
-    let (mut producer, mut consumer) =
-        drift_queue(&Filter::preset(Quality::Standard), STEREO).unwrap();
-    let (start, turn) = (Instant::now(), &std::sync::Barrier::new(2));
-    let time = move |block: u32| start + block * Duration::from_millis(5);
-    let mut output = vec![[0.0; 2]; 200 * 240];
-    let allocations = std::thread::scope(|scope| {
-        let recording = scope.spawn(move || {
-            allocation_counter::measure(|| {
-                for block in 0..200 {
-                    let input = [if block > 100 { [1.0, -0.5] } else { [0.0; 2] }; 240];
-                    producer.push(input.as_flattened(), time(block)).unwrap();
-                    turn.wait();
-                    turn.wait();
-                }
-            })
-        });
-        let playing = allocation_counter::measure(|| {
-            for (block, output) in (0..).zip(output.chunks_mut(240)) {
-                turn.wait();
-                consumer
-                    .pull(output.as_flattened_mut(), time(block))
-                    .unwrap();
-                turn.wait();
-            }
-        });
-        playing.count_total + recording.join().unwrap().count_total
-    });
-    assert_eq!(allocations, 0);
-    // The step came in at the time of block 100. The filter adds about four frames.
-    let arrival = output.iter().position(|frame| frame[0] > 0.5).unwrap();
-    assert!(arrival.abs_diff(100 * 240 + 960 + 4) <= 2, "{arrival}");
-    let [left, right]: [f64; 2] = output[output.len() - 1];
-    assert!((left - 1.0).abs() < 1e-5 && (right + 0.5).abs() < 1e-5);
+fn a_stall_of_any_length_never_clicks_and_ends_locked() {
+    let mut random = fastrand::Rng::with_seed(11);
+    for case in 0..24 {
+        let mut cards = [
+            Card::new(44_100.0, 600.0, 441),
+            Card::new(48_000.0, -400.0, 256),
+        ];
+        let (start, seconds) = (0.1 + random.f64(), 0.003 * 100_f64.powf(random.f64()));
+        cards[case % 2].stall = start..start + seconds;
+        cards[case % 2].catches_up = case % 4 > 1;
+        let [recorder, player] = cards;
+        let mut simulation = Simulation::new(recorder, player, 25, random.u64(..));
+        assert_smooth(&play_until(&mut simulation, 11.0));
+        let status = simulation.consumer.status();
+        assert!(
+            status.locked && status.underruns + status.overruns <= 3,
+            "{case}: {status:?}"
+        );
+    }
 }
 
 #[test]
-fn nonsense_is_refused() {
-    let filter = Filter::preset(Quality::Paper);
-    let error = |config| drift_queue::<f32>(&filter, config).unwrap_err();
-    for latency in [Duration::ZERO, Duration::from_secs(11)] {
-        assert_eq!(
-            error(DriftConfig { latency, ..STEREO }),
-            Error::Latency(latency)
+fn follows_an_error_of_4000_ppm() {
+    for ppm in [-4000.0, 4000.0] {
+        let (recorder, player) = (Card::new(8_000.0, ppm, 80), Card::new(8_000.0, 0.0, 64));
+        let mut simulation = Simulation::new(recorder, player, 25, 6);
+        play_until(&mut simulation, 30.0);
+        let status = simulation.consumer.status();
+        assert!(
+            status.locked && (status.drift_ppm - ppm).abs() < 100.0,
+            "{status:?}"
         );
+        assert_eq!(events(&simulation), (0, 0));
     }
-    let absurd = DriftConfig {
-        input_hz: 1e15,
-        output_hz: 1e15,
-        ..STEREO
-    };
-    assert_eq!(error(absurd), Error::Latency(STEREO.latency));
-    assert_eq!(
-        error(DriftConfig {
-            input_hz: 0.0,
-            ..STEREO
-        }),
-        Error::Rate(0.0)
-    );
-    assert_eq!(
-        error(DriftConfig {
-            channels: 0,
-            ..STEREO
-        }),
-        Error::Channels(0)
-    );
-    let (mut producer, mut consumer) = drift_queue(&filter, STEREO).unwrap();
-    let partial = Error::PartialFrame {
-        samples: 3,
-        channels: 2,
-    };
-    assert_eq!(producer.push(&[0.0; 3], Instant::now()), Err(partial));
-    assert_eq!(consumer.pull(&mut [0.0; 3], Instant::now()), Err(partial));
 }

@@ -46,43 +46,44 @@ fn convert_tone(
 #[test]
 fn the_passband_is_flat_clean_and_not_delayed() {
     for promise in PRESETS {
+        // Images can bias the fitted phase by their own size.
+        let image_size = 10_f64.powf(-promise.rejection_db / 20.0);
+        let mut worst_db = f64::MIN;
         for ratio in ratios() {
             let fits = grid(0.01, promise.pass_edge, 30).map(|frequency| {
                 let (output, cycles) = convert_tone(promise.quality, ratio, frequency);
                 let fit = fit_tone(&output, cycles);
-                let case = format!("{:?}, {ratio:?}, {frequency}", promise.quality);
                 assert!(
-                    fit.phase.abs() < 1e-6_f64.max(promise.ripple_db * 1e-3),
-                    "{case}: {}",
+                    fit.phase.abs() < image_size,
+                    "{ratio:?}, {frequency}: {}",
                     fit.phase
                 );
-                assert!(
-                    fit.residual_db < -promise.rejection_db,
-                    "{case}: {}",
-                    fit.residual_db
-                );
+                worst_db = worst_db.max(fit.residual_db);
                 fit.gain_db
             });
             let (low, high) = extremes(fits.chain([0.0]));
             assert!(high - low < 1.01 * promise.ripple_db, "{low} to {high} dB");
         }
+        println!(
+            "{:?}: images and noise at {worst_db:.1} dB",
+            promise.quality
+        );
+        assert!(worst_db < -promise.rejection_db);
     }
 }
 
 #[test]
 fn what_would_fold_is_rejected() {
     for promise in PRESETS {
+        let mut worst_db = f64::MIN;
         for ratio in [ratio(320, 147), Ratio::from_speed(7.0_f64.sqrt()).unwrap()] {
             for frequency in grid(promise.stop_edge, 0.99 * ratio.speed(), 40) {
                 let (output, _) = convert_tone(promise.quality, ratio, frequency);
-                let level = level_db(output.into_iter());
-                let quality = promise.quality;
-                assert!(
-                    level < -promise.rejection_db,
-                    "{quality:?}, {frequency}: {level} dB"
-                );
+                worst_db = worst_db.max(level_db(output.into_iter()));
             }
         }
+        println!("{:?}: aliases at {worst_db:.1} dB", promise.quality);
+        assert!(worst_db < -promise.rejection_db);
     }
 }
 

@@ -6,6 +6,7 @@ mod clocks;
 mod custom;
 mod design;
 mod drift;
+mod drift_halves;
 mod ladder;
 mod linear_phase;
 mod long_run;
