@@ -8,9 +8,9 @@ use crate::filter::Branch;
 use crate::kernel::state::State;
 use crate::kernel::{self, Chunk, Form, TIDY_FRAMES};
 use crate::ratio::MAX_TERM;
-use crate::steady::{Basis, Phase, Steady, Timing};
+use crate::steady::{Basis, Phase, Steady, Timing, drift_free_frames};
 
-/// The most frames in a chunk. It divides [`TIDY_FRAMES`].
+/// The most frames in a chunk. A power of two that divides [`TIDY_FRAMES`].
 const CHUNK_FRAMES: usize = 128;
 
 #[derive(Clone, Debug)]
@@ -51,6 +51,7 @@ impl Stream {
         };
         let mut steady = Steady::new(timing, branches.len());
         timing.design(branches, &mut steady.constants);
+        steady.anchor_frames = drift_free_frames(branches);
         let fineness = MAX_TERM / input.max(output);
         let mut stream = Self {
             level: Level::new(),
@@ -142,8 +143,10 @@ impl Stream {
             Form::Up => (computed, frames.input),
             Form::Down => (frames.input, computed),
         };
+        let chunk_frames = CHUNK_FRAMES.min(self.steady.anchor_frames);
         while fast_left > 0 {
-            let fast = fast_left.min((self.until_tidy - 1) % CHUNK_FRAMES + 1);
+            let until_checkpoint = ((self.until_tidy - 1) & (chunk_frames - 1)) + 1;
+            let fast = fast_left.min(until_checkpoint);
             let slow = if fast == fast_left {
                 slow_left
             } else {
@@ -167,10 +170,12 @@ impl Stream {
             let hidden = self.hidden.min(made);
             self.hidden -= hidden;
             sink.write(level, made - hidden, &output[hidden * channels..]);
+            if fast == until_checkpoint {
+                self.steady.checkpoint();
+            }
             self.until_tidy -= fast;
             if self.until_tidy == 0 {
                 kernel::tidy(level, &mut self.state);
-                self.steady.checkpoint();
                 self.until_tidy = TIDY_FRAMES;
             }
         }

@@ -51,7 +51,8 @@ macro_rules! controls {
             self.0.plan_request()
         }
 
-        /// Installs `plan`. It is used whenever speed, cutoff and filter are those it was made for.
+        /// Installs `plan` in place of the last one. It is used whenever speed, cutoff and filter are
+        /// those it was made for; the default plan never is.
         pub fn set_plan(&mut self, plan: &SteadyPlan) {
             self.0.set_plan(plan);
         }

@@ -217,11 +217,10 @@ impl Engine {
             let form = self.role.form(2 * half_step(request.speed) > ONE);
             self.clock == Clock::Slower && request.timing.form == form
         };
-        if let Some(request) = plan.made_for.filter(suits)
-            && self.planned != Some(request)
-        {
-            self.planned = Some(request);
-            self.steady.timing = request.timing;
+        let request = plan.made_for.filter(suits);
+        if request != self.planned {
+            self.planned = request;
+            self.steady.timing = request.map_or(self.steady.timing, |request| request.timing);
             self.steady.constants.copy_from_slice(&plan.constants);
             self.is_steady = false;
         }

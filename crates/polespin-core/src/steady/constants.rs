@@ -19,7 +19,7 @@ impl Basis {
     /// Direct, unless a pole turns by nearly a multiple of pi in a tick. There the two taps say
     /// almost the same, and updating them loses precision: the paper's footnotes 2 and 4.
     pub fn cheapest(branches: &[Branch]) -> Self {
-        let is_sound = |turn: f64| turn.abs() < 1.0 || turn.sin().abs() > 0.05;
+        let is_sound = |turn: f64| turn.abs() < 1.0 || turn.sin().abs() > 0.1;
         if branches.iter().all(|branch| is_sound(branch.pole.im)) {
             Self::Direct
         } else {

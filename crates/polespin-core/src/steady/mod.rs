@@ -14,8 +14,17 @@ use crate::kernel::paced::{self, Pace};
 use crate::kernel::state::{Channels, State};
 use crate::kernel::{self, Chunk, Form, Kernel};
 
-/// The frames after which the taps are computed afresh from the phase, which ends their drift.
-const ANCHOR_FRAMES: usize = 2048;
+/// The most frames after which the taps are computed afresh from the phase, which ends their drift.
+const ANCHOR_FRAMES: usize = 4096;
+
+/// The frames, a power of two, for which the drift stays below 1e-10 of full scale.
+///
+/// Each frame adds about 3e-17 of each residue. That matters only where large residues cancel, as
+/// in Butterworth and Chebyshev II filters of high order.
+pub(crate) fn drift_free_frames(branches: &[Branch]) -> usize {
+    let residues: f64 = branches.iter().map(|branch| branch.residue.norm()).sum();
+    1 << ((6e5 / residues) as usize).clamp(1, ANCHOR_FRAMES).ilog2()
+}
 
 /// A steady conversion under way. Frames are those of the faster side.
 #[derive(Clone, Debug)]
@@ -25,6 +34,7 @@ pub(crate) struct Steady {
     pub constants: Box<[Constants]>,
     /// In the up form, those of the last output frame; in the down form, of the next input frame.
     taps: Box<[Pair]>,
+    pub anchor_frames: usize,
     /// The frames since the taps were computed afresh, or `None` if that is due.
     since_anchor: Option<usize>,
 }
@@ -38,6 +48,7 @@ impl Steady {
             phase: Phase::default(),
             constants: vec![Constants::default(); banks].into(),
             taps: vec![Pair::default(); banks].into(),
+            anchor_frames: ANCHOR_FRAMES,
             since_anchor: None,
         }
     }
@@ -49,7 +60,9 @@ impl Steady {
 
     /// Call at points that do not depend on block sizes: the taps are renewed only there.
     pub fn checkpoint(&mut self) {
-        self.since_anchor = self.since_anchor.filter(|&frames| frames < ANCHOR_FRAMES);
+        self.since_anchor = self
+            .since_anchor
+            .filter(|&frames| frames < self.anchor_frames);
     }
 
     /// Converts a chunk of `frames` frames, whose slower side holds just the ticks in them.
