@@ -1,6 +1,12 @@
 //! The plugin, driven through a real CLAP host. One binary, so that it is linked once.
 
+mod automation;
+mod instances;
 mod parameters;
+mod presets;
+mod robustness;
+mod state;
+mod vst3;
 
 use std::sync::LazyLock;
 
