@@ -1,12 +1,15 @@
 //! The plugin, driven through a real CLAP host. One binary, so that it is linked once.
 
 mod automation;
+mod bridge;
+mod filter;
 mod instances;
 mod parameters;
 mod presets;
 mod robustness;
 mod state;
 mod vst3;
+mod worker;
 
 use std::sync::LazyLock;
 

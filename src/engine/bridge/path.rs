@@ -176,10 +176,48 @@ impl Path {
     pub fn take_plans(&mut self, plans: &mut BridgePorts, frames: usize) {
         let Some(route) = self.route else { return };
         let [down, up] = route.filters();
-        // The two kernels differ by about 1e-8, which a quantiser can turn into a whole step.
+        // The two kernels round differently, and a quantiser can turn that into a whole step.
         if route.format.is_none() {
             plans.down.serve(self.down.get_mut(), &down.filter, frames);
         }
         plans.up.serve(self.up.get_mut(), &up.filter, frames);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::settings::Law;
+    use crate::worker::Worker;
+    use crate::worker::probe::Probe;
+
+    #[test]
+    fn the_leg_before_a_quantiser_never_runs_on_a_plan() {
+        let probe = Probe::next_worker();
+        let (_worker, mut ports) = Worker::spawn();
+        let mut path = Path::new(1);
+        let mut steady_frames_with = |format| {
+            let filter = Some(Prototype::host_band());
+            let route = Route {
+                down: filter,
+                up: filter,
+                format,
+            };
+            path.open(Some(route), None, 1.0);
+            let before = path.down.get().steady_frames();
+            for _ in 0..20 {
+                path.process(&mut [0.5; 128], &[0.3; 128], 0.0, &mut [0.0; 128]);
+                path.take_plans(&mut ports.bridge, 128);
+                probe.wait_for_worker();
+            }
+            path.down.get().steady_frames() - before
+        };
+        assert!(steady_frames_with(None) > 0);
+        let format = Format {
+            bits: 12,
+            law: Law::Linear,
+            dither: false,
+        };
+        assert_eq!(steady_frames_with(Some(format)), 0);
     }
 }
