@@ -82,8 +82,12 @@ impl Target {
             return Self::stream(duplicate(&io::stdout())?, input);
         };
         let existing = fs::metadata(path).ok();
+        let names_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        ensure!(
+            !names_folder && !path.is_dir(),
+            "it is a folder; use --out-dir"
+        );
         if let Some(existing) = &existing {
-            ensure!(!existing.is_dir(), "it is a folder; use --out-dir");
             if is_pipe_or_device(existing) {
                 return Self::stream(File::options().write(true).open(path)?, input);
             }

@@ -1,6 +1,7 @@
 //! Reads FLAC.
 
 use std::io::{BufReader, Chain, Cursor, ErrorKind, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use flac_codec::decode::{FlacSampleReader, Metadata as _};
@@ -90,7 +91,15 @@ struct Reader {
 impl Decoder for Reader {
     fn read(&mut self, block: &mut Vec<f64>, _: &mut Notes) -> Result<()> {
         let (done, promised) = (self.frames_read, self.spec.frames);
-        let samples = self.frames.fill_buf().map_err(|error| match error {
+        block.clear();
+        let decode = AssertUnwindSafe(|| {
+            let samples = self.frames.fill_buf()?;
+            block.extend(samples.iter().map(|&x| f64::from(x) * self.step));
+            Ok(())
+        });
+        // With overflow checks on, a damaged frame can panic before its checksum is reached.
+        let decoded = catch_unwind(decode).unwrap_or(Err(flac_codec::Error::Crc16Mismatch));
+        decoded.map_err(|error| match error {
             flac_codec::Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => promised
                 .map_or(anyhow!("it is truncated after {done} frames"), |promised| {
                     truncated_audio(done, promised)
@@ -98,8 +107,6 @@ impl Decoder for Reader {
             flac_codec::Error::Io(error) => anyhow!(error).context("cannot read it"),
             error => anyhow!("it is damaged after {done} frames: {error}"),
         })?;
-        block.clear();
-        block.extend(samples.iter().map(|&x| f64::from(x) * self.step));
         self.frames.consume(block.len());
         self.frames_read += (block.len() / self.spec.channels) as u64;
         ensure!(

@@ -140,10 +140,10 @@ pub fn write(out: &mut Builder, mut from: Metadata, rate_hz: u32, notes: &mut No
     from.drop_points_beyond_32_bits(notes);
     if let Some(mut broadcast) = from.broadcast.take() {
         broadcast.chunk[BEXT_START_FRAME].copy_from_slice(&broadcast.start_frame.to_le_bytes());
-        out.raw_chunk(b"bext", &broadcast.chunk);
+        write_even(out, b"bext", &broadcast.chunk);
     }
     if let Some(acid) = &from.acid {
-        out.raw_chunk(b"acid", acid);
+        write_even(out, b"acid", acid);
     }
     write_cues(out, &from.cues);
     if from.root_note.is_some() || !from.loops.is_empty() {
@@ -152,17 +152,25 @@ pub fn write(out: &mut Builder, mut from: Metadata, rate_hz: u32, notes: &mut No
     if let Some(zone) = from.zone {
         let (note, cents) = from.note_and_detune();
         let gain_db = zone.gain_db.clamp(-64, 64) as u8;
-        out.chunk(b"inst", |body| {
-            body.bytes(&[note, cents as u8, gain_db])
-                .bytes(&zone.ranges);
-        });
+        write_even(
+            out,
+            b"inst",
+            &[&[note, cents as u8, gain_db][..], &zone.ranges].concat(),
+        );
     }
     // Editors tend to read the `INFO` list and players the ID3 tag, which can hold every tag.
     write_info(out, &from.tags);
     if let Some(tag) = id3::write(&mut from, notes)? {
-        out.raw_chunk(b"id3 ", &tag);
+        write_even(out, b"id3 ", &tag);
     }
     Ok(())
+}
+
+/// Counts the padding in the size. Some readers, `hound` for one, lose their way after an odd size.
+fn write_even(out: &mut Builder, id: &Id, body: &[u8]) {
+    out.chunk(id, |even| {
+        even.bytes(body).pad();
+    });
 }
 
 fn write_cues(out: &mut Builder, cues: &[Cue]) {
