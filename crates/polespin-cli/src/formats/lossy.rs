@@ -2,18 +2,19 @@
 
 use std::io::{ErrorKind, Read};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::{Hint, Probe, ProbeOptions};
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::meta::StandardVisualKey;
 use symphonia::core::packet::Packet;
 use symphonia::default::formats::{MpaReader, OggReader};
 
-use super::{Decoder, Source, truncated_audio, truncated_header, unknown_format};
+use super::ogg_pages::CheckedPages;
+use super::{Decoder, Source, truncated_audio, unknown_format};
 use crate::audio::{SampleFormat, Spec};
 use crate::input::Input;
 use crate::metadata::{Metadata, Picture, id3, usual_layout};
@@ -24,9 +25,13 @@ const SEARCH_BYTES: u32 = 8192;
 
 pub fn open(mut input: Input, metadata: &mut Metadata, notes: &mut Notes) -> Result<Source> {
     let is_ogg = input.peek(4)? == b"OggS";
-    let length = read_trailing_tags(&mut input, is_ogg, metadata, notes)?;
     // Given a seekable MP3, symphonia guesses its length from the first frames and cuts it there.
-    let stream = Box::new(ReadOnlySource::new(input.take(length)));
+    let stream: Box<dyn MediaSource> = if is_ogg {
+        Box::new(ReadOnlySource::new(CheckedPages::new(input)))
+    } else {
+        let length = read_trailing_tags(&mut input, metadata, notes)?;
+        Box::new(ReadOnlySource::new(input.take(length)))
+    };
     let stream = MediaSourceStream::new(stream, Default::default());
     let mut probe = Probe::new_with_options(&ProbeOptions {
         max_probe_depth: SEARCH_BYTES,
@@ -37,8 +42,8 @@ pub fn open(mut input: Input, metadata: &mut Metadata, notes: &mut Notes) -> Res
     let mut format = match probe.probe(&Hint::new(), stream, Default::default(), Default::default())
     {
         Ok(format) => format,
-        Err(error) if is_end(&error) && is_ogg => return Err(truncated_header()),
-        Err(error) if is_ogg => return Err(error).context("its header is damaged"),
+
+        Err(_) if is_ogg => bail!("it is truncated or damaged near its start"),
         Err(_) => return unknown_format(),
     };
     read_comments(format.as_mut(), metadata, notes);
@@ -58,11 +63,11 @@ pub fn open(mut input: Input, metadata: &mut Metadata, notes: &mut Notes) -> Res
 /// Returns the bytes before the ID3v1 and APE tags, which could be mistaken for MP3 frames.
 fn read_trailing_tags(
     input: &mut Input,
-    is_ogg: bool,
+
     metadata: &mut Metadata,
     notes: &mut Notes,
 ) -> Result<u64> {
-    let (start, Some(mut end), false) = (input.position(), input.end(), is_ogg) else {
+    let (start, Some(mut end)) = (input.position(), input.end()) else {
         return Ok(u64::MAX);
     };
     input.seek(end.saturating_sub(128).max(start))?;
@@ -192,7 +197,7 @@ impl Reader {
                     } else {
                         "damaged"
                     };
-                    return Err(anyhow!("it is {fault} after {} frames", self.frames_read));
+                    bail!("it is {fault} after {} frames", self.frames_read);
                 }
             }
         }

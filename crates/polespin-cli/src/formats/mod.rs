@@ -8,6 +8,7 @@ mod chunks;
 mod fields;
 mod flac;
 mod lossy;
+mod ogg_pages;
 mod pcm;
 mod wav;
 

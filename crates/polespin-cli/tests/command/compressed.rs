@@ -65,4 +65,10 @@ fn truncation_and_damage_are_named() {
     let mut flac = TONE_FLAC.to_vec();
     flac[TONE_FLAC.len() / 2] ^= 1;
     assert_refused(&flac, "it is damaged");
+    // A whole stream follows the damaged page, so the file still ends well.
+    let mut ogg = TONE_OGG.repeat(3);
+    ogg[2 * TONE_OGG.len() - 100] ^= 1;
+    assert_refused(&ogg, "it is damaged after 10000 frames");
+    let tagged = [TONE_OGG, b"TAG", &[b' '; 125]].concat();
+    assert_eq!(samples(&tagged, ""), samples(TONE_OGG, ""));
 }

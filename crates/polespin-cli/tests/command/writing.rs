@@ -109,7 +109,7 @@ fn past_4_gb_the_header_is_rf64() {
 }
 
 #[test]
-#[ignore = "writes 4.3 GB; run with `cargo test -p polespin-cli --release -- --ignored`"]
+#[ignore = "writes 4.3 GB; run with `cargo test -p polespin-cli -- --ignored`"]
 fn a_stream_that_grows_past_4_gb_becomes_rf64() {
     let folder = Folder::with(&[]);
     let mut child = folder.command("- long.wav").spawn().unwrap();
