@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use self::bridge::Bridge;
 use self::deck::Deck;
-pub use self::deck::TapeView;
+pub use self::deck::{TapeView, stop_shape};
 use self::mixer::Mixer;
 use self::settings::{CHUNK_FRAMES, Settings, Transport};
 use crate::worker::PlanPorts;

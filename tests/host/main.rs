@@ -5,6 +5,7 @@ mod bridge;
 mod filter;
 mod instances;
 mod parameters;
+mod tape;
 mod presets;
 mod robustness;
 mod state;

@@ -11,19 +11,31 @@ const MEMORY: usize = 12;
 /// How many times the energy of the loudest of those cells makes an attack.
 const RISE: f32 = 3.0;
 
-/// The mean square, -66 dBFS, under which nothing counts.
-const FLOOR: f32 = 2.5e-7;
+/// How many times the energy is heard as a step up in level, and down.
+const LOUDER: f32 = 2.0;
+const QUIETER: f32 = 4.0;
+
+/// The mean square, -70 dBFS, that anything quieter counts as.
+const FLOOR: f32 = 1e-7;
 
 const LANES: usize = 8;
 
+/// A few milliseconds of tape.
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    is_attack: bool,
+    /// The highest energy of this cell and those in memory.
+    envelope: f32,
+}
+
 pub struct Attacks {
     cell_frames: i64,
-    /// A ring with one mark for each cell of the tape.
-    marks: Vec<bool>,
-    cells: i64,
+    /// A ring as long as the tape, and the cells that have been put into it.
+    cells: Vec<Cell>,
+    count: i64,
     /// A ring of the last cells' energies: of the signal, for kicks, and of its steps, for hats.
     energies: [[f32; 2]; MEMORY],
-    cell: Vec<f32>,
+    samples: Vec<f32>,
 }
 
 impl Attacks {
@@ -31,47 +43,66 @@ impl Attacks {
     pub fn new(tape: &Tape, cell_frames: usize) -> Self {
         Self {
             cell_frames: cell_frames as i64,
-            marks: vec![false; (tape.capacity() as usize).div_ceil(cell_frames)],
-            cells: 0,
+            cells: vec![Cell::default(); (tape.capacity() as usize).div_ceil(cell_frames)],
+            count: 0,
             energies: [[0.0; 2]; MEMORY],
-            cell: vec![0.0; (cell_frames + 1) * tape.channels()],
+            samples: vec![0.0; (cell_frames + 1) * tape.channels()],
         }
     }
 
     pub fn reset(&mut self) {
-        self.cells = 0;
+        self.count = 0;
         self.energies = [[0.0; 2]; MEMORY];
     }
 
     /// Looks at the next cell if all of it has been recorded.
     pub fn follow(&mut self, tape: &Tape) {
-        let start = self.cells * self.cell_frames;
+        let start = self.count * self.cell_frames;
         if tape.live() < start + self.cell_frames {
             return;
         }
         // One frame early, so that every frame of the cell has one before it.
-        tape.read(start - 1, &mut self.cell);
-        let energy = energies(&self.cell[tape.channels()..], &self.cell);
+        tape.read(start - 1, &mut self.samples);
+        let energy = energies(&self.samples[tape.channels()..], &self.samples);
         let floor = FLOOR * (self.cell_frames as usize * tape.channels()) as f32;
-        let rises = |band: usize| {
-            let stands_out = |old: &[f32; 2]| energy[band] > RISE * old[band];
-            energy[band] > floor && self.energies.iter().all(stands_out)
+        let before = (self.energies.iter()).fold([floor; 2], |most, old| {
+            [most[0].max(old[0]), most[1].max(old[1])]
+        });
+        let slot = self.count as usize % self.cells.len();
+        self.cells[slot] = Cell {
+            is_attack: energy[0] > RISE * before[0] || energy[1] > RISE * before[1],
+            envelope: before[0].max(energy[0]),
         };
-        let slot = self.cells as usize % self.marks.len();
-        self.marks[slot] = rises(0) || rises(1);
-        self.energies[self.cells as usize % MEMORY] = energy;
-        self.cells += 1;
+        self.energies[self.count as usize % MEMORY] = energy;
+        self.count += 1;
     }
 
     /// The stretches that hold an attack and touch these frames, in order.
     pub fn within(&self, frames: Range<i64>) -> impl DoubleEndedIterator<Item = Range<i64>> {
-        let oldest = (self.cells - self.marks.len() as i64).max(0);
+        // The very start of an attack may lie in the cell before the one that shows it.
+        self.cells(frames.start..frames.end + self.cell_frames)
+            .filter(|(_, cell)| cell.is_attack)
+            .map(|(start, _)| start - self.cell_frames..start + self.cell_frames)
+    }
+
+    /// Where, in these frames, the sound was last much louder or quieter than at their end.
+    pub fn last_unlike(&self, frames: Range<i64>) -> Option<i64> {
+        let mut cells = self.cells(frames);
+        let (_, last) = cells.next_back()?;
+        let alike = last.envelope / QUIETER..LOUDER * last.envelope;
+        let unlike = cells.rfind(|(_, cell)| !alike.contains(&cell.envelope));
+        unlike.map(|(start, _)| start + self.cell_frames)
+    }
+
+    /// The known cells that touch these frames, each with its first frame.
+    fn cells(&self, frames: Range<i64>) -> impl DoubleEndedIterator<Item = (i64, Cell)> {
+        let oldest = (self.count - self.cells.len() as i64).max(0);
         let first = (frames.start / self.cell_frames).max(oldest);
-        let end = (frames.end / self.cell_frames + 2).min(self.cells);
-        (first..end)
-            .filter(|&cell| self.marks[cell as usize % self.marks.len()])
-            // The very start of an attack may lie in the cell before the one that shows it.
-            .map(|cell| (cell - 1) * self.cell_frames..(cell + 1) * self.cell_frames)
+        let end = (frames.end / self.cell_frames + 1).min(self.count);
+        (first..end).map(|number| {
+            let cell = self.cells[number as usize % self.cells.len()];
+            (number * self.cell_frames, cell)
+        })
     }
 }
 

@@ -14,13 +14,13 @@ pub fn lag_to_last(scene: &Scene, frames: i64, period: i64) -> i64 {
     // An output frame is heard at the last of the tape frames that it reads.
     let ideal = gain.ceil() as i64 + (ratio.ceil() as i64 - 1) + runway.wobble_frames;
 
-    let least = 2 * runway.frames - runway.wobble_frames;
-    let room = scene.live - scene.oldest + least;
+    let least = runway.ample();
+    let room = scene.live - scene.oldest + least - runway.wobble_frames;
     if ideal <= room {
         return ideal.max(least);
     }
     let units = (0..8).map(|halvings| period as f64 / f64::from(1 << halvings));
     let cut_down = |unit: f64| ideal - (((ideal - room) as f64 / unit).ceil() * unit) as i64;
     let in_time = units.map(cut_down).find(|&lag| lag >= least);
-    in_time.unwrap_or(room)
+    in_time.unwrap_or(room.max(least))
 }

@@ -48,7 +48,8 @@ impl Brake {
     }
 
     pub fn factor_in(&self, frames: usize) -> f64 {
-        self.bent((self.progress + self.step * frames as f64).clamp(0.0, 1.0))
+        let progress = self.progress + self.step * frames as f64;
+        stop_shape(progress.clamp(0.0, 1.0), self.curve)
     }
 
     /// Multiplies the next frames' speeds by the factor.
@@ -59,22 +60,25 @@ impl Brake {
         let end = if self.step > 0.0 { 1.0 } else { 0.0 };
         for speed in speeds {
             self.progress = (self.progress + self.step).clamp(0.0, 1.0);
-            self.factor += (self.bent(self.progress) - self.factor) * self.rounding;
+            self.factor += (stop_shape(self.progress, self.curve) - self.factor) * self.rounding;
             if self.progress == end && (self.factor - end).abs() < ARRIVED {
                 self.factor = end;
             }
             *speed *= self.factor;
         }
     }
+}
 
-    /// A positive curve keeps the speed high for longer, and a negative one low.
-    fn bent(&self, progress: f64) -> f64 {
-        let fourth = |x: f64| (x * x) * (x * x);
-        let extreme = if self.curve > 0.0 {
-            1.0 - fourth(1.0 - progress)
-        } else {
-            fourth(progress)
-        };
-        progress + (extreme - progress) * self.curve.abs()
-    }
+/// The factor on the speed at some progress from stopped, 0, to running, 1.
+///
+/// A positive curve keeps the speed high for longer, and a negative one low.
+#[inline]
+pub fn stop_shape(progress: f64, curve: f64) -> f64 {
+    let fourth = |x: f64| (x * x) * (x * x);
+    let extreme = if curve > 0.0 {
+        1.0 - fourth(1.0 - progress)
+    } else {
+        fourth(progress)
+    };
+    progress + (extreme - progress) * curve.abs()
 }

@@ -10,6 +10,7 @@ mod brake;
 mod crossfade;
 mod grid;
 mod head;
+mod lap;
 mod matching;
 mod motor;
 mod player;
@@ -23,6 +24,7 @@ mod wobble;
 use std::ops::Range;
 
 use self::attacks::Attacks;
+pub use self::brake::stop_shape;
 use self::grid::Grid;
 use self::motor::{Glide, Motor};
 use self::player::Player;
@@ -36,9 +38,6 @@ use crate::worker::PlanPort;
 /// How far back the head may go, and the tape beyond that for crossfades and their search.
 const REACH_SECONDS: f64 = 31.0;
 const SPARE_SECONDS: f64 = 1.0;
-
-/// Ticks are a power of two frames long, at most a chunk and at most this.
-const LONGEST_TICK_SECONDS: f64 = 0.003;
 
 /// A head within so many frames of a place is there.
 const AT_LIVE_FRAMES: i64 = 2;
@@ -96,7 +95,7 @@ pub struct Deck {
 impl Deck {
     pub fn new(sample_rate: f64, channels: usize, plans: PlanPort) -> Self {
         let cell_frames = 1
-            << ((LONGEST_TICK_SECONDS * sample_rate) as usize)
+            << ((scene::LONGEST_TICK_MS * 1e-3 * sample_rate) as usize)
                 .max(8)
                 .ilog2();
         let tape_frames = ((REACH_SECONDS + SPARE_SECONDS) * sample_rate) as usize;
@@ -286,7 +285,7 @@ impl Deck {
         };
         self.move_head(glide, runway, window, &wishes, was == Mode::Playing);
         if was != Mode::Playing {
-            self.player.warm_up(&self.tape);
+            self.player.warm_up(&self.tape, was == Mode::Parked);
         }
         let is_home = self.lag() <= AT_LIVE_FRAMES && self.player.head.fade_count() == 0;
         let fade_frames = (player::FADE_SECONDS * self.sample_rate) as usize;

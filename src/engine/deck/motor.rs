@@ -86,6 +86,11 @@ fn direction(reverse: bool) -> f64 {
     if reverse { -1.0 } else { 1.0 }
 }
 
+/// The converter is given the speed's size, which must pass through zero without a corner.
+fn turn_factor(direction: f64) -> f64 {
+    direction * direction.abs()
+}
+
 impl Motor {
     /// A motor that is already at this speed.
     pub fn new(sample_rate: f64, ratio: f64, stop: bool, reverse: bool) -> Self {
@@ -116,7 +121,8 @@ impl Motor {
 
     /// The signed speed so many frames from now, wow and flutter aside.
     pub fn speed_in(&self, frames: usize) -> f64 {
-        self.glide.ratio_in(frames) * self.brake.factor_in(frames) * self.direction.value_in(frames)
+        let turn = turn_factor(self.direction.value_in(frames));
+        self.glide.ratio_in(frames) * self.brake.factor_in(frames) * turn
     }
 
     /// Whether the speed is 1 and stays so, wow and flutter aside.
@@ -144,6 +150,7 @@ impl Motor {
         if !self.direction.rests_at(1.0) {
             scale(speeds, |factors| {
                 self.direction.fill(factors);
+                factors.iter_mut().for_each(|turn| *turn = turn_factor(*turn));
             });
         }
         if self.wobble_lag().is_some() {

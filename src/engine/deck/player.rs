@@ -18,8 +18,8 @@ pub const FADE_SECONDS: f64 = 0.01;
 const SILENT_SPEED: f64 = 0.002;
 const FULL_SPEED: f64 = 0.1;
 
-/// The chunks of tape that a cold converter is run on before it is heard.
-const WARM_UP_CHUNKS: usize = 2;
+/// The tape that a cold converter is run on before it is heard.
+const WARM_UP_FRAMES: usize = 2 * CHUNK_FRAMES;
 
 pub struct Player {
     pub head: Head,
@@ -85,23 +85,20 @@ impl Player {
     }
 
     /// Runs the converter over the tape that leads up to the head, so that it sets in on a sound
-    /// that is already going.
-    pub fn warm_up(&mut self, tape: &Tape) {
-        self.playback.reset();
+    /// that is already going. Its state is the same at all slow speeds, but not quite at 1.
+    pub fn warm_up(&mut self, tape: &Tape, is_slow: bool) {
+        let (speed, chunks) = if is_slow { (0.5, 4) } else { (1.0, 2) };
         let channels = tape.channels();
-        let speeds = [1.0; CHUNK_FRAMES];
-        let mut at = self.head.cursor().at - (WARM_UP_CHUNKS * CHUNK_FRAMES) as i64;
-        for chunk in 0..WARM_UP_CHUNKS {
-            let stream = &mut self.stream[..CHUNK_FRAMES * channels];
-            tape.read(at, stream);
-            at += CHUNK_FRAMES as i64;
-            if chunk == 0 {
-                for (frame, samples) in stream.chunks_exact_mut(channels).enumerate() {
-                    let gain = super::ease(frame as f64 / CHUNK_FRAMES as f64) as f32;
-                    samples.iter_mut().for_each(|sample| *sample *= gain);
-                }
-            }
-            self.playback.pull(stream, &speeds, &mut self.played);
+        let stream = &mut self.stream[..WARM_UP_FRAMES * channels];
+        tape.read(self.head.cursor().at - WARM_UP_FRAMES as i64, stream);
+        let first_half = stream.chunks_exact_mut(channels).take(WARM_UP_FRAMES / 2);
+        for (frame, samples) in first_half.enumerate() {
+            let gain = super::ease(frame as f64 * (2.0 / WARM_UP_FRAMES as f64)) as f32;
+            samples.iter_mut().for_each(|sample| *sample *= gain);
+        }
+        self.playback.reset();
+        for input in stream.chunks_exact(stream.len() / chunks) {
+            (self.playback).pull(input, &[speed; CHUNK_FRAMES], &mut self.played);
         }
     }
 

@@ -33,6 +33,11 @@ impl Runway {
         }
     }
 
+    /// The lag to give a head that is to be near live, so that it need not leave again at once.
+    pub fn ample(&self) -> i64 {
+        2 * self.frames - self.wobble_frames
+    }
+
     /// Whether a head at this lag can go on reading.
     pub fn fits(&self, lag: i64) -> bool {
         lag >= self.frames - self.wobble_frames.min(ROUNDING_FRAMES)

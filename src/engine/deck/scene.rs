@@ -4,6 +4,9 @@ use super::attacks::Attacks;
 use super::motor::Glide;
 use super::runway::Runway;
 
+/// Decisions are made once a tick, which is a power of two frames, and at most a chunk or this.
+pub const LONGEST_TICK_MS: f64 = 3.0;
+
 /// The crossfade of a splice that cannot wait, in output time.
 pub const QUICK_MS: f64 = 3.0;
 

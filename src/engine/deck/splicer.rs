@@ -93,7 +93,7 @@ impl Splicer {
         if head.fade_count() >= CROWDED {
             return None;
         }
-        let at_live = 2 * scene.runway.frames - scene.runway.wobble_frames;
+        let at_live = scene.runway.ample();
         let lines = wishes.lines.filter(|_| !wishes.is_braking);
         let lag = match (self.wants_resync, lines.filter(|_| self.wants_restart)) {
             (true, _) => Some(at_live),
@@ -155,7 +155,7 @@ fn urgent(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
         return (must_hurry && !is_hurrying).then_some(Move::Cut(scene.lag()));
     }
     if runway.peak_ratio <= 1.0 || wishes.is_reversing {
-        return Some(Move::Cut(2 * runway.frames - runway.wobble_frames));
+        return Some(Move::Cut(runway.ample()));
     }
     let Some([line, after]) = wishes.lines else {
         return Some(Move::Match(window::escape(scene)));

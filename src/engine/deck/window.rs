@@ -2,28 +2,18 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::matching::LONGEST_SECONDS;
+use super::lap::{BRIEFEST_MS, CHOICE_MS, FADE_MS, Lap};
 use super::scene::Scene;
-
-/// The narrowest choice of jumps: it holds a whole period of any note from 46 Hz up.
-const CHOICE_MS: f64 = 22.0;
-
-/// The longest jump on offer is never shorter than this, however short Window is.
-const LAP_MS: f64 = 32.0;
-
-/// The shortest time from one splice to the next at high speeds, and the shortest jump of all.
-const BRIEFEST_MS: f64 = 5.0;
-
-/// A crossfade at speed 1, and the least that is compared to match one.
-const FADE_MS: f64 = 24.0;
 
 /// Up to this Window a repeated attack is heard as a flam, and a skipped one as a hole. So the head
 /// jumps over none, and works as a pitch shifter. Longer windows are meant to repeat and skip.
 const SHORT_WINDOW_MS: f64 = 200.0;
 
-/// How much of an attack is played before a splice may follow, and how much is never repeated.
-const ATTACK_MS: f64 = 40.0;
+/// The very start of a hit, which a short jump never repeats.
 const CRACK_MS: f64 = 12.0;
+
+/// The loud part of a hit, which a long jump does not land in.
+const BODY_MS: f64 = 60.0;
 
 /// How far beyond Window the head may fall behind to let an attack pass.
 const PATIENCE_MS: f64 = 120.0;
@@ -38,165 +28,143 @@ pub struct Search {
     pub fade: Option<i64>,
 }
 
-/// The sizes of a splice at one speed.
-struct Lap {
-    speed: f64,
-    longest: i64,
-    choice: i64,
-    fade: i64,
-}
-
-impl Lap {
-    fn new(scene: &Scene, speed: f64, window: i64) -> Self {
-        let drift = (1.0 - speed).abs();
-        let least = scene.ms(LAP_MS.max(CHOICE_MS + BRIEFEST_MS * drift));
-        let mut lap = Self {
-            speed,
-            longest: window.max(least),
-            choice: (window / 8).clamp(scene.ms(CHOICE_MS), scene.ms(1e3 * LONGEST_SECONDS)),
-            fade: 0,
-        };
-        lap.limit(scene, i64::MAX);
-        lap
-    }
-
-    /// Allows no jump longer than `room`, and fits the crossfade to the shortest.
-    fn limit(&mut self, scene: &Scene, room: i64) {
-        self.longest = self.longest.min(room.max(scene.ms(BRIEFEST_MS)));
-        self.choice = self.choice.min(self.longest * 3 / 4);
-        let pace = self.speed.abs().max(0.1);
-        let until_next = (self.longest - self.choice) as f64 * pace / (1.0 - self.speed).abs();
-        self.fade = (scene.ms(FADE_MS * pace.sqrt().min(2.0)))
-            .min(self.longest / 2)
-            .min((0.8 * until_next) as i64)
-            .max(scene.ms(0.5));
-    }
-
-    /// The tape that is played from the start of an attack until a splice may begin.
-    fn attack(&self, scene: &Scene) -> i64 {
-        scene.ms(ATTACK_MS * self.speed.min(1.0))
-    }
-
-    /// Whether a splice now would fade an attack out, or cut it short.
-    fn is_at_attack(&self, scene: &Scene) -> bool {
-        let near = scene.at - self.attack(scene)..scene.at + self.fade;
-        !scene.is_backward && scene.attacks.within(near).next().is_some()
-    }
-
-    /// Above speed 1, the lag at which a splice is due: early enough to let an attack pass first.
-    fn due_lag(&self, scene: &Scene) -> i64 {
-        let wait = (self.fade + self.attack(scene) + scene.ms(CRACK_MS)) as f64;
-        scene.runway.frames + self.fade + (wait * (1.0 - 1.0 / self.speed)) as i64
-    }
-
-    /// What is heard during the crossfade, and enough around it to tell the pitch.
-    fn pattern(&self, scene: &Scene, ahead: i64) -> Range<i64> {
-        let length = ahead.max(scene.ms(FADE_MS));
-        let end = scene.at + if scene.is_backward { 0 } else { ahead };
-        end - length..end
-    }
-
-    fn jumps_back(&self) -> RangeInclusive<i64> {
-        -self.longest..=self.choice - self.longest
-    }
-}
-
 fn is_short(scene: &Scene) -> bool {
     scene.window <= scene.ms(SHORT_WINDOW_MS)
 }
 
+/// The tape that is best played in one piece from the start of an attack.
+fn hit(scene: &Scene, lap: &Lap) -> i64 {
+    if is_short(scene) {
+        lap.attack(scene) + scene.ms(CRACK_MS)
+    } else {
+        scene.ms(2.0 * BODY_MS)
+    }
+}
+
 /// How far back the head may jump.
 fn room_behind(scene: &Scene, lap: &Lap) -> i64 {
-    let mut barrier = scene.oldest;
-    if is_short(scene) {
-        let behind = scene.at - lap.longest - scene.ms(CRACK_MS)..scene.at;
-        let played = scene.attacks.within(behind).rfind(|at| at.start < scene.at);
-        barrier = played.map_or(barrier, |attack| attack.end + scene.ms(CRACK_MS));
+    let (attacks, landing) = (scene.attacks, scene.at - lap.longest);
+    let barrier = if is_short(scene) {
+        let behind = landing - scene.ms(CRACK_MS)..scene.at;
+        let played = attacks.within(behind).rfind(|at| at.start < scene.at);
+        // A sound that dies away must not swell up again, nor a syllable begin twice.
+        let unlike = attacks.last_unlike(landing..scene.at);
+        (played.map(|attack| attack.end + scene.ms(CRACK_MS)))
+            .max(unlike.map(|unlike| unlike.min(scene.at - lap.least(scene))))
+    } else {
+        let near = landing - scene.ms(BODY_MS)..landing + lap.choice + lap.fade;
+        let cut_into = attacks.within(near).next_back();
+        cut_into.map(|attack| attack.end + scene.ms(BODY_MS))
+    };
+    scene.at - barrier.unwrap_or(scene.oldest).max(scene.oldest)
+}
+
+fn back(scene: &Scene, lap: &Lap, ahead: i64, fade: Option<i64>) -> Search {
+    Search {
+        pattern: lap.pattern(scene, ahead),
+        jumps: -lap.longest..=lap.choice - lap.longest,
+        preferred: -lap.longest.min(scene.window),
+        fade,
     }
-    scene.at - barrier
 }
 
 /// The jump back for a head that is about to pass live.
 pub fn escape(scene: &Scene) -> Search {
     let speed = scene.runway.peak_ratio.max(scene.glide.target());
     let mut lap = Lap::new(scene, speed, scene.window);
-    let shortfall = 2 * scene.runway.frames - scene.runway.wobble_frames - scene.lag();
     lap.limit(scene, room_behind(scene, &lap));
+    let shortfall = scene.runway.ample() - scene.lag();
     lap.longest = lap.longest.max(shortfall + lap.choice);
-    Search {
-        pattern: lap.pattern(scene, scene.lag().clamp(0, scene.quick_fade())),
-        jumps: lap.jumps_back(),
-        preferred: -lap.longest,
-        fade: None,
-    }
+    back(scene, &lap, scene.lag().clamp(0, scene.quick_fade()), None)
+}
+
+/// Above speed 1, the lag at which a splice is due: early enough to see an attack coming.
+fn due_lag(scene: &Scene, lap: &Lap) -> i64 {
+    scene.runway.frames + lap.fade + lap.gain(lap.fade) + scene.ms(CRACK_MS)
 }
 
 /// The jump back, if one is due, for a head that is catching up with live.
+///
+/// The head hovers in front of an attack until it has the lag to play that through.
 pub fn catch_up(scene: &Scene) -> Option<Search> {
     if scene.speed <= 1.0 {
         return None;
     }
     let mut lap = Lap::new(scene, scene.speed, scene.window);
-    if scene.lag() > lap.due_lag(scene) {
+    let least_lag = scene.runway.frames + lap.fade;
+    let must_hover = (lap.looming_attack(scene))
+        .is_some_and(|start| scene.lag() < least_lag + lap.gain(start + hit(scene, &lap) - scene.at));
+    if scene.lag() > due_lag(scene, &lap) && !must_hover {
         return None;
     }
     let room = room_behind(scene, &lap);
-    let can_wait = scene.lag() > scene.runway.frames + lap.fade;
-    if can_wait && (lap.is_at_attack(scene) || room < scene.ms(LAP_MS)) {
+    let is_cramped = room < scene.ms(CHOICE_MS + BRIEFEST_MS);
+    if scene.lag() > least_lag && (is_cramped || lap.is_at_attack(scene)) {
         return None;
     }
+    let clearance = lap.clearance(scene);
     lap.limit(scene, room);
+    // When this crossfade ends, there must still be room for another before the attack.
+    let ahead = scene.at..scene.at + lap.fade + clearance;
+    if let Some(attack) = scene.attacks.within(ahead.clone()).next()
+        && !lap.is_at_attack(scene)
+    {
+        let shortest = ahead.end - attack.start;
+        lap.choice = lap.choice.min((lap.longest - shortest).max(lap.choice / 2));
+    }
     let fade = lap.fade.min(scene.lag());
-    Some(Search {
-        pattern: lap.pattern(scene, fade),
-        jumps: lap.jumps_back(),
-        preferred: -lap.longest.min(scene.window),
-        fade: Some(fade),
-    })
+    Some(back(scene, &lap, fade, Some(fade)))
 }
 
 /// The jump forward, if one is due, for a head that may be `window` frames behind.
 pub fn fall_behind(scene: &Scene, window: i64) -> Option<Search> {
     let lag = scene.lag();
     let is_near_oldest = scene.at - scene.oldest < scene.ms(FADE_MS * scene.speed.abs().max(1.0));
-    let runs_out = scene.at < scene.oldest || (scene.is_backward && is_near_oldest);
-    if lag < window && !runs_out {
+    let is_past_oldest = scene.at < scene.oldest - scene.ms(PATIENCE_MS);
+    let runs_out = (scene.is_backward && is_near_oldest) || (is_past_oldest && scene.oldest > 0);
+    if lag < window - window / 4 && !runs_out {
         return None;
     }
     let mut lap = Lap::new(scene, scene.speed, window);
     if runs_out {
         lap.limit(scene, lag - scene.runway.frames);
     }
-    let (nearest, limit) = if scene.speed > 1.0 {
-        let due = lap.due_lag(scene);
-        (due, due + lap.longest + scene.ms(PATIENCE_MS))
+    let (nearest, mut limit) = if scene.speed > 1.0 {
+        let due = due_lag(scene, &lap);
+        (due, due + lap.longest + 2 * hit(scene, &lap))
     } else {
         // The crossfade is matched on frames that have been recorded by now.
         let nearest = scene.runway.frames + if scene.is_backward { 0 } else { lap.fade };
-        let least = Lap::new(scene, scene.speed, 0).longest;
-        (nearest, window.max(nearest + least))
+        (nearest, window.max(nearest + lap.least(scene)))
     };
+    if !is_short(scene) && lap.looming_attack(scene).is_some() {
+        limit += lap.gain(hit(scene, &lap)).min(0);
+    }
     let mut longest = lag - nearest;
     if (lag < limit && !runs_out) || longest < scene.ms(BRIEFEST_MS) {
         return None;
     }
 
-    if lag < limit + scene.ms(PATIENCE_MS) && !runs_out && !scene.is_backward {
+    let can_wait = lag < limit.max(window) + scene.ms(PATIENCE_MS);
+    if can_wait && !runs_out && !scene.is_backward {
         if lap.is_at_attack(scene) {
             return None;
         }
-        let ahead = scene.at + lap.fade..scene.live;
-        if let Some(attack) = scene.attacks.within(ahead).find(|_| is_short(scene)) {
+        let spared = if is_short(scene) {
+            scene.at
+        } else {
+            scene.at + longest - lap.choice - scene.ms(BODY_MS)
+        };
+        if let Some(attack) = scene.attacks.within(spared..scene.live).next() {
             longest = longest.min(attack.start - lap.fade - scene.at);
             if longest < scene.ms(CHOICE_MS) {
                 return None;
             }
         }
     }
-    let shortest = (longest - lap.choice).max(longest / 4);
     Some(Search {
         pattern: lap.pattern(scene, lap.fade),
-        jumps: shortest..=longest,
+        jumps: (longest - lap.choice).max(longest / 4)..=longest,
         preferred: longest,
         fade: Some(lap.fade),
     })

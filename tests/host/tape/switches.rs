@@ -1,0 +1,112 @@
+//! No control of the tape or the mixer clicks.
+
+use std::f64::consts::PI;
+
+use polespin_host::Script;
+use polespin_host::measure::{db, peak};
+use polespin_host::signal::sine;
+
+use super::{Values, frames, render};
+use crate::RATE;
+
+/// The highest sample, in dBFS, of what lies above 5 kHz. No averaging hides a short click.
+fn click_db(samples: &[f32]) -> f64 {
+    // A highpass with its edge at 4.5 kHz, under a Nuttall window: 110 dB down below 3.6 kHz.
+    const HALF: i32 = 100;
+    let tap = |at: i32| {
+        let (x, edge) = (PI * f64::from(at), 4500.0 / (RATE / 2.0));
+        let terms = [0.355_768, 0.487_396, 0.144_232, 0.012_604].into_iter().zip(0..);
+        let cosine = |(size, k): (f64, i32)| size * (x * f64::from(k) / f64::from(HALF)).cos();
+        match at {
+            0 => 1.0 - edge,
+            _ => -(edge * x).sin() / x * terms.map(cosine).sum::<f64>(),
+        }
+    };
+    let mut high = vec![0.0; samples.len() - 2 * HALF as usize];
+    for (offset, at) in (-HALF..=HALF).enumerate() {
+        let tap = tap(at) as f32;
+        for (sum, sample) in high.iter_mut().zip(&samples[offset..]) {
+            *sum += tap * sample;
+        }
+    }
+    db(peak(&high))
+}
+
+/// Moves a control there and back on a full-scale tone: slowly, and again before it has arrived.
+fn assert_clean(values: Values, id: &str, there: &str, back: &str) {
+    let times = [0.2003, 0.3507, 0.4501, 0.4542, 0.4613, 0.4629];
+    let moves = times.into_iter().zip([there, back].into_iter().cycle());
+    let script = moves.fold(Script::new(), |script, (time, value)| {
+        script.at(frames(time), id, value)
+    });
+    let output = render(values, &sine(440.0, 1.0, RATE, frames(0.6)), &script);
+    let click = click_db(&output[frames(0.15)..]);
+    assert!(click < -80.0, "{id} to {there} with {values:?}: {click} dB");
+}
+
+#[test]
+fn the_measure_hears_a_small_click() {
+    let mut tone = sine(440.0, 1.0, RATE, 2000);
+    assert!(click_db(&tone) < -110.0);
+    tone[1000] += 2e-4;
+    assert!(click_db(&tone) > -80.0);
+}
+
+#[test]
+fn ratio_does_not_click() {
+    for ratio in ["0.125", "0.5", "1.01", "2", "4"] {
+        assert_clean(&[], "ratio", ratio, "1");
+    }
+    assert_clean(&[("window", "20 ms")], "ratio", "0.5", "3");
+    assert_clean(&[("wow", "3 %")], "ratio", "2", "1");
+}
+
+#[test]
+fn stop_does_not_click() {
+    assert_clean(&[], "stop", "on", "off");
+    for curve in ["-100 %", "0 %", "100 %"] {
+        for ratio in ["1", "2"] {
+            let quick = [("stop_time", "10 ms"), ("start_time", "10 ms")];
+            let values = [quick[0], quick[1], ("curve", curve), ("ratio", ratio)];
+            assert_clean(&values, "stop", "on", "off");
+        }
+    }
+    assert_clean(&[("stop", "on")], "stop", "off", "on");
+}
+
+#[test]
+fn reverse_does_not_click() {
+    for glide in ["1 ms", "20 ms", "100 ms"] {
+        assert_clean(&[("glide", glide)], "reverse", "on", "off");
+    }
+    assert_clean(&[("ratio", "2")], "reverse", "on", "off");
+}
+
+#[test]
+fn moving_the_head_does_not_click() {
+    for ratio in ["0.25", "0.5", "2"] {
+        assert_clean(&[("ratio", ratio)], "resync", "on", "off");
+        assert_clean(&[("ratio", ratio)], "window", "20 ms", "1 s");
+        assert_clean(&[("ratio", ratio)], "sync", "1/16", "off");
+        assert_clean(&[("ratio", ratio), ("sync", "1/16")], "sync", "1/8 T", "1/16");
+    }
+    assert_clean(&[("sync", "1/16")], "reverse", "on", "off");
+    assert_clean(&[("auto_return", "off")], "ratio", "0.5", "1");
+}
+
+#[test]
+fn wow_and_flutter_do_not_click() {
+    assert_clean(&[], "wow", "5 %", "0 %");
+    assert_clean(&[("flutter_rate", "100 Hz")], "flutter", "2 %", "0 %");
+    assert_clean(&[("wow", "5 %")], "wow_rate", "6 Hz", "0.1 Hz");
+    assert_clean(&[("flutter", "2 %")], "flutter_rate", "100 Hz", "6 Hz");
+}
+
+#[test]
+fn mix_gain_and_bypass_do_not_click() {
+    for values in [&[][..], &[("ratio", "0.5")]] {
+        assert_clean(values, "mix", "0 %", "100 %");
+        assert_clean(values, "gain", "12 dB", "-24 dB");
+        assert_clean(values, "bypass", "on", "off");
+    }
+}
