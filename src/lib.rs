@@ -12,6 +12,6 @@ mod state;
 pub mod worker;
 
 pub use plugin::Polespin;
+pub use plugin::vst3::GetPluginFactory;
 
 nice_plug::nice_export_clap!(Polespin);
-nice_plug::nice_export_vst3!(Polespin);

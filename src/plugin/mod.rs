@@ -1,8 +1,7 @@
 //! The wiring between the framework and the engine.
 
 mod formats;
-#[cfg(target_os = "linux")]
-mod task_thread;
+pub(crate) mod vst3;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -68,7 +67,7 @@ impl Plugin for Polespin {
 
     fn editor(&mut self, _tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
         #[cfg(target_os = "linux")]
-        task_thread::retire(_tasks);
+        vst3::task_thread::offer(_tasks);
         None
     }
 

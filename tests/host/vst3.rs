@@ -151,3 +151,50 @@ impl Drop for Vst3 {
         }
     }
 }
+
+#[test]
+fn the_speakers_that_a_host_asks_for_are_the_ones_reported() {
+    use SpeakerArr::{k40Music, k50, k51, k71Music, kMono, kStereo};
+    let vst3 = Vst3::new();
+    // SAFETY: each pointer is to one live arrangement, and buses are changed while inactive.
+    let after_asking_for = |mut asked: SpeakerArrangement| unsafe {
+        let mut reported = 0;
+        vst3.component.setActive(0);
+        vst3.processor
+            .setBusArrangements(&raw mut asked, 1, &raw mut asked, 1);
+        vst3.processor
+            .getBusArrangement(BusDirections_::kOutput as int32, 0, &mut reported);
+        reported
+    };
+    for speakers in [kMono, k40Music, k51, k71Music, kStereo] {
+        assert_eq!(after_asking_for(speakers), speakers);
+    }
+    assert_eq!(
+        after_asking_for(k50),
+        kStereo,
+        "five channels are not on offer"
+    );
+}
+
+#[test]
+fn the_tail_covers_the_longest_window_before_any_audio() {
+    // SAFETY: the instance is active.
+    let tail = unsafe { Vst3::new().processor.getTailSamples() };
+    let mut lagging = crate::host(RATE, 1);
+    lagging.set("ratio", 0.5).set("window", "30 s");
+    lagging.render_mono(&[0.5; 64], &polespin_host::Script::new());
+    assert!(lagging.tail_frames() > 30 * RATE as u32 && tail >= lagging.tail_frames());
+}
+
+#[test]
+fn parameters_can_be_listed_until_one_is_refused() {
+    let vst3 = Vst3::new();
+    let controller = vst3.component.cast::<IEditController>().unwrap();
+    let mut info = std::mem::MaybeUninit::uninit();
+    // SAFETY: `info` is a place for the result.
+    let exists = |index: &int32| unsafe { controller.getParameterInfo(*index, info.as_mut_ptr()) } == kResultOk;
+    assert_eq!(
+        (0..100).take_while(exists).count(),
+        crate::parameters::PINNED.len()
+    );
+}

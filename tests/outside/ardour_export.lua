@@ -1,6 +1,6 @@
 -- Run by in_ardour.py: exports two seconds of a tone, with Ratio falling from 1 to 0.5.
 local RATE = 48000
-local WAV_AT_SESSION_RATE = "75969a1c-3133-4694-864b-a1fa50e43348"
+local FLOAT_PRESET = "5e1f0c52-7b0d-4c55-9d0e-3a6b8f2d41c7" -- the id in ardour_float.preset
 local folder = os.getenv("EXPORT_FOLDER")
 
 local function add_track_with_plugin(session)
@@ -34,7 +34,7 @@ local function export(session)
   job:set_name("drop")
   job:set_folder(folder)
   job:set_range(0, 2 * RATE)
-  assert(job:set_preset(WAV_AT_SESSION_RATE) and job:check_outputs() and job:run_export())
+  assert(job:set_preset(FLOAT_PRESET) and job:check_outputs() and job:run_export())
 end
 
 AudioEngine:set_backend("None (Dummy)", "", "")

@@ -22,9 +22,9 @@ def install(bundle: Path, home: Path) -> Path:
     # Ardour trusts its scan only if that is newer than the module, by whole seconds.
     for module in installed.rglob("*.so"):
         os.utime(module, (1e9, 1e9))
-    scripts = home / ".config/ardour7/scripts"
-    scripts.mkdir(parents=True)
-    shutil.copy(HERE / "ardour_tone.lua", scripts)
+    for folder, file in [("scripts", "ardour_tone.lua"), ("export", "ardour_float.preset")]:
+        (home / ".config/ardour7" / folder).mkdir(parents=True)
+        shutil.copy(HERE / file, home / ".config/ardour7" / folder)
     return installed
 
 
@@ -46,7 +46,7 @@ def main(bundle: Path, home: Path) -> None:
     for attempt in range(ATTEMPTS):
         folder = home / f"attempt-{attempt}"
         if export(home, folder):
-            expect_octave_drop(soundfile.read(folder / "drop.wav", dtype="float32")[0].T)
+            expect_octave_drop(soundfile.read(next(folder.glob("*.wav")), dtype="float32")[0].T)
             return
     raise SystemExit(f"FAILED: no export in {ATTEMPTS} attempts")
 

@@ -67,17 +67,13 @@ def check_state(plugin: Any, other: Any) -> None:
     expect("difference after loading the state, dB", level_db(difference), high=-130)
 
 
-def load(bundle: str) -> Any:
-    return pedalboard.load_plugin(bundle)
-
-
 def main(bundle: str) -> None:
-    plugin = load(bundle)
+    plugin = pedalboard.load_plugin(bundle)
     check_rest(plugin)
     check_ratios(plugin)
     check_bridge(plugin)
     check_automation(plugin)
-    check_state(plugin, load(bundle))
+    check_state(plugin, pedalboard.load_plugin(bundle))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ use std::{mem, ptr};
 use nice_plug::prelude::AsyncExecutor;
 use nice_plug::wrapper::vst3::Wrapper;
 
-use super::Polespin;
+use crate::Polespin;
 
 type Tasks = AsyncExecutor<Polespin>;
 
@@ -25,12 +25,16 @@ thread_local! {
     static MAILBOX: Cell<Option<mpsc::Sender<Tasks>>> = const { Cell::new(None) };
 }
 
-/// Every instance calls this as it is created. The first call does the work.
-pub(super) fn retire(tasks: Tasks) {
+/// Ends the thread, unless that has been done.
+pub(super) fn retire() {
     static ONCE: Once = Once::new();
-    match MAILBOX.take() {
-        Some(mailbox) => drop(mailbox.send(tasks)),
-        None => ONCE.call_once(|| _ = end_thread()),
+    ONCE.call_once(|| _ = end_thread());
+}
+
+/// Every instance calls this as it is created. Only those of hidden instances are taken.
+pub(crate) fn offer(tasks: Tasks) {
+    if let Some(mailbox) = MAILBOX.take() {
+        _ = mailbox.send(tasks);
     }
 }
 
