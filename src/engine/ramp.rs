@@ -46,6 +46,16 @@ impl Ramp {
         }
     }
 
+    /// Heads for a new target without passing it, but rounds the turn if it was moving away.
+    pub fn turn(&mut self, target: f64, frames: f64) {
+        if self.slope() * (target - self.value()) >= 0.0 {
+            self.aim_straight(target, frames);
+        } else if target != self.target {
+            let pace = self.slope() * frames.min(f64::from(self.frames));
+            self.leave(target, frames, pace);
+        }
+    }
+
     pub fn target(&self) -> f64 {
         self.target
     }

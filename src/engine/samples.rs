@@ -3,15 +3,11 @@
 /// Anything louder, 96 dB above full scale, is taken for a fault further up the chain.
 const LOUDEST: f32 = 65_536.0;
 
-/// The sample, or silence in place of NaN, infinity, a huge value or a denormal.
+/// False for NaN, infinity, a huge value and a denormal.
 #[inline]
-fn sane(sample: f32) -> f32 {
+fn is_sane(sample: f32) -> bool {
     let size = sample.abs();
-    if (size == 0.0) | ((size >= f32::MIN_POSITIVE) & (size <= LOUDEST)) {
-        sample
-    } else {
-        0.0
-    }
+    (size == 0.0) | ((size >= f32::MIN_POSITIVE) & (size <= LOUDEST))
 }
 
 /// The sample, or silence in place of a denormal.
@@ -29,8 +25,11 @@ pub fn take_in(audio: &mut [&mut [f32]], start: usize, frames: &mut [f32]) {
     let channels = audio.len();
     let span = start..start + frames.len() / channels;
     for channel in audio.iter_mut() {
-        for sample in &mut channel[span.clone()] {
-            *sample = sane(*sample);
+        let samples = &mut channel[span.clone()];
+        // Counting vectorises, where stopping at the first would not.
+        if samples.iter().map(|&x| u32::from(!is_sane(x))).sum::<u32>() > 0 {
+            let bad = samples.iter_mut().filter(|sample| !is_sane(**sample));
+            bad.for_each(|sample| *sample = 0.0);
         }
     }
     match audio {

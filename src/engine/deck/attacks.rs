@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::loops::sum_over;
 use super::tape::Tape;
 
 /// The cells that a new one is compared with. At 2 to 3 ms each they span a period of the lowest
@@ -18,8 +19,6 @@ const QUIETER: f32 = 4.0;
 /// The mean square, -70 dBFS, that anything quieter counts as.
 const FLOOR: f32 = 1e-7;
 
-const LANES: usize = 8;
-
 /// A few milliseconds of tape.
 #[derive(Clone, Copy, Default)]
 struct Cell {
@@ -35,18 +34,16 @@ pub struct Attacks {
     count: i64,
     /// A ring of the last cells' energies: of the signal, for kicks, and of its steps, for hats.
     energies: [[f32; 2]; MEMORY],
-    samples: Vec<f32>,
 }
 
 impl Attacks {
-    /// `cell_frames` is a multiple of 8.
+    /// The tape's length is a multiple of `cell_frames`, so that no cell wraps round.
     pub fn new(tape: &Tape, cell_frames: usize) -> Self {
         Self {
             cell_frames: cell_frames as i64,
             cells: vec![Cell::default(); (tape.capacity() as usize).div_ceil(cell_frames)],
             count: 0,
             energies: [[0.0; 2]; MEMORY],
-            samples: vec![0.0; (cell_frames + 1) * tape.channels()],
         }
     }
 
@@ -61,9 +58,13 @@ impl Attacks {
         if tape.live() < start + self.cell_frames {
             return;
         }
-        // One frame early, so that every frame of the cell has one before it.
-        tape.read(start - 1, &mut self.samples);
-        let energy = energies(&self.samples[tape.channels()..], &self.samples);
+        let [samples, _] = tape.runs(start..start + self.cell_frames);
+        let later = &samples[tape.channels()..];
+        let energy = [
+            sum_over(samples, samples, |x, _| x * x),
+            sum_over(later, &samples[..later.len()], |x, y| (x - y) * (x - y)),
+        ]
+        .map(|energy| energy as f32);
         let floor = FLOOR * (self.cell_frames as usize * tape.channels()) as f32;
         let before = (self.energies.iter()).fold([floor; 2], |most, old| {
             [most[0].max(old[0]), most[1].max(old[1])]
@@ -104,18 +105,4 @@ impl Attacks {
             (number * self.cell_frames, cell)
         })
     }
-}
-
-/// The energy of `later`, and of its difference from `earlier`.
-fn energies(later: &[f32], earlier: &[f32]) -> [f32; 2] {
-    let [mut plain, mut steps] = [[0.0; LANES]; 2];
-    let groups = later.as_chunks::<LANES>().0.iter();
-    for (later, earlier) in groups.zip(earlier.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            let step = later[lane] - earlier[lane];
-            plain[lane] += later[lane] * later[lane];
-            steps[lane] += step * step;
-        }
-    }
-    [plain.iter().sum(), steps.iter().sum()]
 }

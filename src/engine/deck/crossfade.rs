@@ -1,5 +1,6 @@
 //! The crossfade of a splice, which holds the level and can keep an attack whole.
 
+use super::loops::with_channels;
 use super::matching::Correlations;
 use super::tape::Tape;
 use crate::engine::samples::flushed;
@@ -61,8 +62,7 @@ impl Onset {
 pub struct Crossfade {
     done: usize,
     frames: usize,
-    share_per_frame: f64,
-    /// For each channel, 2 (1 - correlation): the power that a plain crossfade would lose.
+    share_per_frame: f32,
     losses: [f32; MAX_CHANNELS],
     /// Of the outgoing sound, whose attack is left out, and of the incoming, whose is not faded.
     onsets: Option<[Onset; 2]>,
@@ -74,8 +74,8 @@ impl Crossfade {
         Self {
             done: 0,
             frames,
-            share_per_frame: 1.0 / frames as f64,
-            losses: correlations.map(|alike| 2.0 * (1.0 - alike.clamp(LOWEST_CORRELATION, 1.0))),
+            share_per_frame: 1.0 / frames as f32,
+            losses: losses(correlations),
             onsets,
         }
     }
@@ -86,26 +86,45 @@ impl Crossfade {
 
     /// Fades `frames` towards `incoming`, for no more frames than are left.
     pub fn blend(&mut self, frames: &mut [f32], incoming: &[f32], channels: usize) {
+        let (first, share_per_frame, losses) =
+            (self.done as i32, self.share_per_frame, self.losses);
+        let rising = |frame: usize| super::ease((first + frame as i32) as f32 * share_per_frame);
+        self.done += frames.len() / channels;
+        let Some([going, coming]) = &mut self.onsets else {
+            return with_channels!(channels, {
+                let pairs =
+                    (frames.chunks_exact_mut(channels)).zip(incoming.chunks_exact(channels));
+                for (frame, (old, new)) in pairs.enumerate() {
+                    for ((old, &new), loss) in old.iter_mut().zip(new).zip(losses) {
+                        *old = faded(*old, new, rising(frame), loss);
+                    }
+                }
+            });
+        };
         let pairs = (frames.chunks_exact_mut(channels)).zip(incoming.chunks_exact(channels));
-        for (frame, incoming) in pairs {
-            let rising = super::ease(f64::from(self.done as i32) * self.share_per_frame) as f32;
-            let overlap = rising * (1.0 - rising);
-            self.done += 1;
-            for (channel, (old, &new)) in frame.iter_mut().zip(incoming).enumerate() {
-                let make_up = make_up(overlap * self.losses[channel]);
-                let [left_out, kept] = match &mut self.onsets {
-                    Some([going, coming]) => [going.next(channel, *old), coming.next(channel, new)],
-                    None => [0.0; 2],
-                };
-                let (going, coming) = (*old - left_out, new - kept);
-                *old = flushed((going + (coming - going) * rising) * make_up + kept);
+        for (frame, (old, new)) in pairs.enumerate() {
+            for (channel, (old, &new)) in old.iter_mut().zip(new).enumerate() {
+                let (left_out, kept) = (going.next(channel, *old), coming.next(channel, new));
+                *old = faded(*old - left_out, new - kept, rising(frame), losses[channel]) + kept;
             }
         }
     }
 }
 
-/// `1 / sqrt(1 - loss)`, within 0.02 dB up to the loss of unrelated sounds, 0.5.
 #[inline]
-fn make_up(loss: f32) -> f32 {
-    1.0 + loss * (0.5 + loss * (0.33 + loss * 0.65))
+fn faded(old: f32, new: f32, rising: f32, loss: f32) -> f32 {
+    flushed((old + (new - old) * rising) * make_up(rising, loss))
+}
+
+/// For each channel, the power that a plain crossfade would lose, over `rising (1 - rising)`.
+pub fn losses(correlations: Correlations) -> [f32; MAX_CHANNELS] {
+    correlations.map(|alike| 2.0 * (1.0 - alike.clamp(LOWEST_CORRELATION, 1.0)))
+}
+
+/// The gain that holds the level at this point of a crossfade: `1 / sqrt(1 - power lost)`, within
+/// 0.02 dB for sounds that are anything from alike to unrelated.
+#[inline]
+pub fn make_up(rising: f32, loss: f32) -> f32 {
+    let lost = rising * (1.0 - rising) * loss;
+    1.0 + lost * (0.5 + lost * (0.33 + lost * 0.65))
 }

@@ -54,7 +54,7 @@ impl Lap {
         self.choice = self.choice.min(self.longest * 3 / 4);
         let pace = self.speed.abs().max(0.1);
         let until_next = (self.longest - self.choice) as f64 * pace / (1.0 - self.speed).abs();
-        self.fade = (scene.ms(FADE_MS * pace.sqrt().min(2.0)))
+        self.fade = (scene.ms(FADE_MS * pace.sqrt().min(1.25)))
             .min(self.longest / 2)
             .min((0.8 * until_next) as i64)
             .max(scene.ms(0.5));

@@ -4,11 +4,12 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::loops::{sum_over, with_channels};
 use super::tape::Tape;
 use crate::engine::settings::MAX_CHANNELS;
 
 /// The longest stretch that is compared, and the widest choice of jumps.
-pub const LONGEST_SECONDS: f64 = 0.05;
+pub const LONGEST_SECONDS: f64 = 0.04;
 
 /// At higher host rates only every so many frames are looked at.
 const FINE_HZ: f64 = 50_000.0;
@@ -22,8 +23,6 @@ const DETOUR_COST: f64 = 0.04;
 
 /// The mean square, -80 dBFS, under which all places fit equally well.
 const SILENCE: f64 = 1e-8;
-
-const LANES: usize = 16;
 
 /// For each channel, how alike two stretches are: 1 is the same shape and 0 unrelated.
 pub type Correlations = [f32; MAX_CHANNELS];
@@ -67,32 +66,63 @@ impl Matcher {
         jumps: RangeInclusive<i64>,
         preferred: i64,
     ) -> i64 {
-        let (channels, coarseness) = (self.channels, self.coarseness);
-        let (first, stride) = (*jumps.start(), self.stride as i64);
-        let length = self.fine_frames(pattern.end - pattern.start);
-        let last = self.fine_frames(jumps.end() - first);
-        if length < coarseness {
+        self.search(tape, pattern, jumps, preferred, false)
+    }
+
+    /// The jump that is as alike as can be both to the `pattern` frames and to the last jump.
+    ///
+    /// Two sounds that cancel in a crossfade can be joined by way of it.
+    pub fn stepping_stone(
+        &mut self,
+        tape: &Tape,
+        pattern: Range<i64>,
+        jumps: RangeInclusive<i64>,
+    ) -> i64 {
+        let last = *jumps.end();
+        self.search(tape, pattern, jumps, last, true)
+    }
+
+    fn search(
+        &mut self,
+        tape: &Tape,
+        pattern: Range<i64>,
+        jumps: RangeInclusive<i64>,
+        preferred: i64,
+        is_stepping_stone: bool,
+    ) -> i64 {
+        let (channels, coarseness, stride) = (self.channels, self.coarseness, self.stride as i64);
+        let length = self.fine_frames(pattern.end - pattern.start) / coarseness * coarseness;
+        let last = self.fine_frames(jumps.end() - jumps.start()) / coarseness * coarseness;
+        let first = jumps.end() - last as i64 * stride;
+        if length == 0 {
             return preferred;
         }
-        let field = &mut self.field[..(length + last) * channels];
-        gather(tape, pattern.start + first, self.stride, field);
         let fine = &mut self.pattern[..length * channels];
         gather(tape, pattern.start, self.stride, fine);
+        let field = &mut self.field[..(length + last) * channels];
+        gather(tape, pattern.start + first, self.stride, field);
 
         let preferred = ((preferred - first) / stride) as f64;
-        let cost = DETOUR_COST / self.most as f64;
-        let detour = |offset: usize| cost * (offset as f64 - preferred).abs();
+        let detour_cost = DETOUR_COST / self.most as f64;
+        // Tries these frames of a field whose frames are `step` fine ones each.
+        let best = |pattern: &[f32], field: &[f32], from: usize, to: usize, step: usize| {
+            let goal = &field[field.len() - pattern.len()..];
+            let field = &field[from * channels..to * channels + pattern.len()];
+            let mut onward = is_stepping_stone.then(|| mismatches(goal, field, channels));
+            let offsets = (from * step..).step_by(step);
+            let costs =
+                (mismatches(pattern, field, channels).zip(offsets)).map(|(mismatch, at)| {
+                    let onward = onward.as_mut().and_then(Iterator::next).unwrap_or(0.0);
+                    let detour = detour_cost * (at as f64 - preferred).abs();
+                    (mismatch.max(onward) + detour, at)
+                });
+            (costs.min_by(|a, b| a.0.total_cmp(&b.0))).map_or(0, |(_, at)| at)
+        };
         let coarse = average(fine, coarseness, channels, &mut self.coarse_pattern);
         let coarse_field = average(field, coarseness, channels, &mut self.coarse_field);
-        let near = coarseness
-            * best_offset(coarse, coarse_field, channels, |offset| {
-                detour(offset * coarseness)
-            });
-        let from = near.saturating_sub(coarseness).min(last);
-        let to = (near + coarseness).min(last);
-        let field = &field[from * channels..(to + length) * channels];
-        let best = from + best_offset(fine, field, channels, |offset| detour(from + offset));
-        first + best as i64 * stride
+        let near = best(coarse, coarse_field, 0, last / coarseness, coarseness);
+        let (from, to) = (near.saturating_sub(coarseness), last.min(near + coarseness));
+        first + stride * best(fine, field, from, to, 1) as i64
     }
 
     /// How alike these frames are to those a jump away.
@@ -135,51 +165,36 @@ fn average<'a>(frames: &[f32], group: usize, channels: usize, means: &'a mut [f3
     let groups = frames.chunks_exact(group * channels);
     let means = &mut means[..groups.len() * channels];
     let weight = 1.0 / group as f32;
-    for (mean, group) in means.chunks_exact_mut(channels).zip(groups) {
-        for (channel, mean) in mean.iter_mut().enumerate() {
-            let samples = group.chunks_exact(channels).map(|frame| frame[channel]);
-            *mean = weight * samples.sum::<f32>();
+    with_channels!(channels, {
+        for (mean, group) in means.chunks_exact_mut(channels).zip(groups) {
+            let mut sums = [0.0; MAX_CHANNELS];
+            for frame in group.chunks_exact(channels) {
+                for (sum, sample) in sums.iter_mut().zip(frame) {
+                    *sum += sample;
+                }
+            }
+            for (mean, sum) in mean.iter_mut().zip(sums) {
+                *mean = weight * sum;
+            }
         }
-    }
+    });
     means
 }
 
-/// The frame of `field` from which it differs least from `pattern`, in shape and in level.
-fn best_offset(
-    pattern: &[f32],
-    field: &[f32],
-    channels: usize,
-    surcharge: impl Fn(usize) -> f64,
-) -> usize {
+/// How much `field`, from each of its frames on, differs from `pattern` in shape and in level.
+/// The same sound gives 0, an unrelated one 1 and the opposite one 2.
+fn mismatches(pattern: &[f32], field: &[f32], channels: usize) -> impl Iterator<Item = f64> {
     let energy = |samples: &[f32]| sum_over(samples, samples, |x, _| x * x);
     let frame_energy = |frame: &[f32]| frame.iter().map(|&x| f64::from(x * x)).sum::<f64>();
     let pattern_energy = energy(pattern) + SILENCE * pattern.len() as f64;
-    let mut field_energy = energy(&field[..pattern.len()]);
-    let (mut best, mut lowest) = (0, f64::INFINITY);
-    for (offset, stretch) in field.windows(pattern.len()).step_by(channels).enumerate() {
-        if offset > 0 {
-            field_energy += frame_energy(&stretch[stretch.len() - channels..]);
-        }
+    let last_frame = pattern.len() - channels;
+    let mut field_energy = energy(&field[..last_frame]);
+    let stretches = field.windows(pattern.len()).step_by(channels);
+    stretches.map(move |stretch| {
+        field_energy += frame_energy(&stretch[last_frame..]);
         let difference = sum_over(pattern, stretch, |x, y| (x - y) * (x - y));
-        let mismatch = difference / (pattern_energy + field_energy.max(0.0)) + surcharge(offset);
-        if mismatch < lowest {
-            (best, lowest) = (offset, mismatch);
-        }
+        let mismatch = difference / (pattern_energy + field_energy.max(0.0));
         field_energy -= frame_energy(&stretch[..channels]);
-    }
-    best
-}
-
-/// The sum of `term` over pairs of samples, in an order that the compiler can vectorise.
-#[inline]
-fn sum_over(xs: &[f32], ys: &[f32], term: impl Fn(f32, f32) -> f32) -> f64 {
-    let ((xs, x_rest), (ys, y_rest)) = (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (x, y) in xs.iter().zip(ys) {
-        for lane in 0..LANES {
-            sums[lane] += term(x[lane], y[lane]);
-        }
-    }
-    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y));
-    f64::from(sums.iter().sum::<f32>() + rest.sum::<f32>())
+        mismatch
+    })
 }

@@ -88,7 +88,7 @@ fn direction(reverse: bool) -> f64 {
 
 /// The converter is given the speed's size, which must pass through zero without a corner.
 fn turn_factor(direction: f64) -> f64 {
-    direction * direction.abs()
+    direction.clamp(-1.0, 1.0) * direction.abs().min(1.0)
 }
 
 impl Motor {
@@ -114,7 +114,7 @@ impl Motor {
         let frames = note.map_or(seconds * self.sample_rate, |note| grid.frames_of(note));
         self.brake.aim(settings.stop, frames, settings.curve);
         let turn_frames = settings.glide_seconds.max(QUICKEST_TURN_SECONDS) * self.sample_rate;
-        (self.direction).aim_straight(direction(settings.reverse), turn_frames);
+        (self.direction).turn(direction(settings.reverse), turn_frames);
         self.wow.aim(settings.wow_depth, settings.wow_hz);
         (self.flutter).aim(settings.flutter_depth, settings.flutter_hz);
     }
@@ -150,7 +150,9 @@ impl Motor {
         if !self.direction.rests_at(1.0) {
             scale(speeds, |factors| {
                 self.direction.fill(factors);
-                factors.iter_mut().for_each(|turn| *turn = turn_factor(*turn));
+                factors
+                    .iter_mut()
+                    .for_each(|turn| *turn = turn_factor(*turn));
             });
         }
         if self.wobble_lag().is_some() {

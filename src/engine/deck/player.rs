@@ -1,7 +1,9 @@
 //! Turns the head's stream into sound at the motor's speeds, and fades between that and live.
 
-use super::crossfade::Crossfade;
+use super::crossfade::{Crossfade, losses, make_up};
 use super::head::{Cursor, Head};
+use super::loops::with_channels;
+use super::matching::Correlations;
 use super::tape::Tape;
 use crate::engine::playback::Playback;
 use crate::engine::ramp::Ramp;
@@ -27,6 +29,7 @@ pub struct Player {
     fade_frames: f64,
     /// The converter's share of the output; the rest is live.
     share: Ramp,
+    losses: [f32; MAX_CHANNELS],
     level: Ramp,
     stream: Vec<f32>,
     played: Vec<f32>,
@@ -45,6 +48,7 @@ impl Player {
             playback: Playback::new(sample_rate, channels, plans),
             fade_frames: FADE_SECONDS * sample_rate,
             share: Ramp::at(0.0),
+            losses: [0.0; MAX_CHANNELS],
             level: Ramp::at(1.0),
             stream: vec![0.0; MOST_FRAMES * channels],
             played: vec![0.0; CHUNK_FRAMES * channels],
@@ -63,9 +67,19 @@ impl Player {
         self.playback.set_filter(filter);
     }
 
-    /// Fades to live or to the head, and to the level for the speed at the end of the fade.
-    pub fn aim(&mut self, is_live: bool, speed: f64) {
-        (self.share).aim(if is_live { 0.0 } else { 1.0 }, self.fade_frames);
+    /// Fades to live or to the head. `compare` gives the correlations of the frames before live
+    /// with those so many frames earlier.
+    pub fn choose(&mut self, is_live: bool, lag: i64, compare: impl FnOnce(i64) -> Correlations) {
+        let target = if is_live { 0.0 } else { 1.0 };
+        if self.share.rests_at(1.0 - target) {
+            let delay = self.playback.delay_frames() - self.playback.position();
+            self.losses = losses(compare(lag + delay.round() as i64));
+        }
+        self.share.aim(target, self.fade_frames);
+    }
+
+    /// Fades to the level for a speed.
+    pub fn follow_speed(&mut self, speed: f64) {
         self.level.aim(level_at(speed), self.fade_frames);
     }
 
@@ -93,7 +107,7 @@ impl Player {
         tape.read(self.head.cursor().at - WARM_UP_FRAMES as i64, stream);
         let first_half = stream.chunks_exact_mut(channels).take(WARM_UP_FRAMES / 2);
         for (frame, samples) in first_half.enumerate() {
-            let gain = super::ease(frame as f64 * (2.0 / WARM_UP_FRAMES as f64)) as f32;
+            let gain = super::ease(frame as f32 * (2.0 / WARM_UP_FRAMES as f32));
             samples.iter_mut().for_each(|sample| *sample *= gain);
         }
         self.playback.reset();
@@ -120,14 +134,18 @@ impl Player {
             }
             let sign = if cursor.is_backward { -1.0 } else { 1.0 };
             let rest = &mut speeds[done..];
-            // The speed crosses zero at most once in a chunk.
-            let count = if rest[rest.len() - 1] * sign < 0.0 {
+            let turns = rest
+                .iter()
+                .fold(false, |turns, speed| turns | (speed * sign < 0.0));
+            let count = if turns {
                 rest.iter().take_while(|&speed| speed * sign >= 0.0).count()
             } else {
                 rest.len()
             };
             let run = &mut rest[..count];
-            run.iter_mut().for_each(|speed| *speed = speed.abs());
+            if cursor.is_backward {
+                run.iter_mut().for_each(|speed| *speed = speed.abs());
+            }
             let stream = &mut self.stream[..self.playback.input_frames_for(run) * channels];
             self.head.read(tape, stream);
             let played = &mut self.played[done * channels..(done + count) * channels];
@@ -146,12 +164,15 @@ impl Player {
         let count = frames.len() / channels;
         self.share.fill(&mut shares[..count]);
         self.level.fill(&mut levels[..count]);
-        let pairs = (frames.chunks_exact_mut(channels)).zip(played.chunks_exact(channels));
-        for ((live, played), (share, level)) in pairs.zip(shares.into_iter().zip(levels)) {
-            let (live_gain, played_gain) = ((1.0 - share) as f32, (share * level) as f32);
-            for (sample, played) in live.iter_mut().zip(played) {
-                *sample = *sample * live_gain + played * played_gain;
+        with_channels!(channels, {
+            let pairs = (frames.chunks_exact_mut(channels)).zip(played.chunks_exact(channels));
+            for ((live, played), (&share, &level)) in pairs.zip(shares.iter().zip(&levels)) {
+                let (live_gain, played_gain) = ((1.0 - share) as f32, (share * level) as f32);
+                for ((sample, played), loss) in live.iter_mut().zip(played).zip(self.losses) {
+                    let sum = *sample * live_gain + played * played_gain;
+                    *sample = sum * make_up(share as f32, loss);
+                }
             }
-        }
+        });
     }
 }

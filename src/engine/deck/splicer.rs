@@ -2,8 +2,9 @@
 
 use super::crossfade::{Crossfade, Onset};
 use super::head::{Cursor, Head};
+use super::lap::CHOICE_MS;
 use super::matching::Matcher;
-use super::scene::Scene;
+use super::scene::{QUICK_MS, Scene};
 use super::tape::Tape;
 use super::window::{self, Search};
 use super::{AT_LIVE_FRAMES, beat};
@@ -13,7 +14,10 @@ use crate::engine::settings::MAX_CHANNELS;
 const CROWDED: usize = 3;
 
 /// The crossfade of Auto Return.
-const RETURN_MS: f64 = 24.0;
+const RETURN_MS: f64 = 32.0;
+
+/// The correlation under which a crossfade would be heard to dip.
+const CANCELLING: f32 = -0.25;
 
 /// What goes before a quick splice tells what is new after it: half a period of the lowest notes.
 const BEFORE_MS: f64 = 15.0;
@@ -38,7 +42,9 @@ enum Move {
 }
 
 pub struct Splicer {
-    matcher: Matcher,
+    pub matcher: Matcher,
+    /// Whether the last return to live has only taken its first step.
+    is_halfway: bool,
     /// Set by the deck, and cleared here once they are done.
     pub wants_resync: bool,
     pub wants_restart: bool,
@@ -48,6 +54,7 @@ impl Splicer {
     pub fn new(sample_rate: f64, channels: usize) -> Self {
         Self {
             matcher: Matcher::new(sample_rate, channels),
+            is_halfway: false,
             wants_resync: false,
             wants_restart: false,
         }
@@ -55,6 +62,7 @@ impl Splicer {
 
     pub fn reset(&mut self) {
         (self.wants_resync, self.wants_restart) = (false, false);
+        self.is_halfway = false;
     }
 
     /// The splice to make on this frame, if any.
@@ -73,12 +81,7 @@ impl Splicer {
                 let jump = scene.lag() - lag;
                 (jump, self.quick_fade(tape, head, scene, jump))
             }
-            Move::Return(lag) => {
-                let (jump, frames) = (scene.lag() - lag, scene.ms(RETURN_MS));
-                let before = scene.at - frames..scene.at;
-                let alike = self.matcher.correlations(tape, before, jump);
-                (jump, Crossfade::new(frames as usize, alike, None))
-            }
+            Move::Return(lag) => self.returning(tape, scene, scene.lag() - lag),
             Move::Match(search) => self.matched(tape, head, scene, search),
         };
         let to = Cursor {
@@ -104,9 +107,24 @@ impl Splicer {
             }
             _ => None,
         };
-        self.reset();
+        (self.wants_resync, self.wants_restart) = (false, false);
         let is_elsewhere = |lag: &i64| (lag - scene.lag()).abs() > AT_LIVE_FRAMES;
         lag.filter(is_elsewhere).map(Move::Cut)
+    }
+
+    /// Live lies where it lies, so where the two would cancel the head gets there in two steps.
+    fn returning(&mut self, tape: &Tape, scene: &Scene, mut jump: i64) -> (i64, Crossfade) {
+        let frames = scene.ms(RETURN_MS);
+        let before = scene.at - frames..scene.at;
+        let mut alike = self.matcher.correlations(tape, before.clone(), jump);
+        let cancels = alike.iter().any(|&alike| alike < CANCELLING);
+        self.is_halfway = cancels && !self.is_halfway;
+        if self.is_halfway {
+            let jumps = jump - scene.ms(CHOICE_MS)..=jump;
+            jump = self.matcher.stepping_stone(tape, before.clone(), jumps);
+            alike = self.matcher.correlations(tape, before, jump);
+        }
+        (jump, Crossfade::new(frames as usize, alike, None))
     }
 
     fn matched(
@@ -161,7 +179,7 @@ fn urgent(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
         return Some(Move::Match(window::escape(scene)));
     };
     // At the end of a period the head leaves just early, and is in place when the line comes.
-    let is_ending = line - scene.live <= scene.ms(3.0 * super::scene::QUICK_MS);
+    let is_ending = line - scene.live <= scene.ms(3.0 * QUICK_MS);
     let end = if is_ending { after } else { line };
     let lag = beat::lag_to_last(scene, end - scene.live, after - line);
     Some(Move::Cut(lag))

@@ -92,8 +92,9 @@ pub fn catch_up(scene: &Scene) -> Option<Search> {
     }
     let mut lap = Lap::new(scene, scene.speed, scene.window);
     let least_lag = scene.runway.frames + lap.fade;
-    let must_hover = (lap.looming_attack(scene))
-        .is_some_and(|start| scene.lag() < least_lag + lap.gain(start + hit(scene, &lap) - scene.at));
+    let must_hover = (lap.looming_attack(scene)).is_some_and(|start| {
+        scene.lag() < least_lag + lap.gain(start + hit(scene, &lap) - scene.at)
+    });
     if scene.lag() > due_lag(scene, &lap) && !must_hover {
         return None;
     }

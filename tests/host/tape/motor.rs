@@ -67,9 +67,10 @@ fn curve_bends_both_ways() {
 
 #[test]
 fn a_stop_or_start_can_be_turned_round_at_any_point() {
-    let script = stop_and_start(0.1, 0.4)
-        .at(frames(0.5), "stop", true)
-        .at(frames(0.7), "stop", false);
+    let script =
+        stop_and_start(0.1, 0.4)
+            .at(frames(0.5), "stop", true)
+            .at(frames(0.7), "stop", false);
     let places = places(&[], 1.0, &script);
     assert_speeds(&places, &[(0.39, 0.42), (0.41, 0.44), (0.49, 0.76)]);
     assert_speeds(&places, &[(0.51, 0.78), (0.69, 0.42), (0.8, 0.8)]);
@@ -86,7 +87,10 @@ fn without_auto_return_a_start_goes_on_from_where_the_tape_stopped() {
 fn reverse_slows_through_zero_over_glide() {
     let script = Script::new().at(frames(1.0), "reverse", true);
     let places = places(&[("glide", "400 ms")], 1.6, &script);
-    assert_speeds(&places, &[(1.05, 0.835), (1.1, 0.473), (1.3, -0.473), (1.41, -1.0)]);
+    assert_speeds(
+        &places,
+        &[(1.05, 0.835), (1.1, 0.473), (1.3, -0.473), (1.41, -1.0)],
+    );
 }
 
 #[test]
@@ -98,7 +102,11 @@ fn reverse_goes_on_for_as_long_as_it_is_held() {
     let backwards = times.filter(|&at| (speed_at(&places, at) + 1.0).abs() < 0.01);
     assert!(backwards.count() > 200);
 
-    let output = render(&values, &sine(440.0, 1.0, RATE, frames(3.0)), &Script::new());
+    let output = render(
+        &values,
+        &sine(440.0, 1.0, RATE, frames(3.0)),
+        &Script::new(),
+    );
     let held = between(&output, 0.1, 3.0);
     assert!((frequency(held, RATE) - 440.0).abs() < 0.2);
     let (lowest, highest) = level_range(held, 1200, 0.5f64.sqrt());

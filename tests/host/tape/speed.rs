@@ -14,10 +14,10 @@ fn a_held_ratio_gives_its_pitch_with_no_dropout() {
     let input = sine(440.0, 1.0, RATE, frames(3.0));
     for ratio in [0.125, 0.5, 1.5, 8.0] {
         let hz = 440.0 * ratio;
-        // From the first frame, and switched in on a tone that is already playing.
-        for from in [0.0, 0.3] {
+        // On an empty tape, which must first hold something to repeat, and on a tone that plays.
+        for (from, settled) in [(0.0, 0.1), (0.3, 0.33)] {
             let output = render(&[], &input, &Script::new().at(frames(from), "ratio", ratio));
-            let held = between(&output, from + 0.05, 3.0);
+            let held = between(&output, settled, 3.0);
             let cents = 1200.0 * (frequency(held, RATE) / hz).log2();
             assert!(cents.abs() < 1.0, "Ratio {ratio} is off by {cents} cents");
             let periods = (0.01 * hz).ceil();

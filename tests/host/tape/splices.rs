@@ -45,6 +45,23 @@ fn on_a_tone_from_50_hz_up_the_level_dips_less_than_1_db() {
 }
 
 #[test]
+fn auto_return_holds_the_level_of_a_tone_in_any_phase() {
+    for hz in [50.0, 440.0] {
+        let input = sine(hz, 1.0, RATE, frames(0.4));
+        for eighth in 0..8 {
+            // The head is left behind by 100 ms and so many eighths of a period.
+            let back = 0.2 + f64::from(eighth) / (4.0 * hz);
+            let script = Script::new().at(frames(back), "ratio", 1);
+            let output = render(&[("ratio", "0.5"), ("glide", "1 ms")], &input, &script);
+            let returning = between(&output, back + 0.002, 0.4);
+            let (lowest, _) = level_range(returning, frames(1.0 / hz), SINE_RMS);
+            assert!(lowest > -1.0, "{hz} Hz, {eighth}/8: {lowest} dB");
+            assert!(between(&output, back + 0.09, 0.4) == between(&input, back + 0.09, 0.4));
+        }
+    }
+}
+
+#[test]
 fn on_noise_the_level_stays_within_one_and_a_half_db() {
     let input = [noise(5, 0.5, frames(2.3))];
     for case in CASES {
@@ -57,6 +74,16 @@ fn on_noise_the_level_stays_within_one_and_a_half_db() {
         // With splices all the time, a wrong fade law would also show in the mean.
         let band = 0.93 / case.0.max(1.0);
         assert!(db(rms(output) / (rms(&input[0]) * band.sqrt())).abs() < 0.3);
+    }
+}
+
+#[test]
+fn leaving_and_reaching_rest_hold_the_level_of_noise() {
+    let input = noise(6, 0.5, frames(0.5));
+    for ratio in [0.98, 1.02] {
+        let script = (Script::new().at(frames(0.2), "ratio", ratio)).at(frames(0.3), "ratio", 1);
+        let (lowest, highest) = level_range(&render(&[], &input, &script), 400, rms(&input));
+        assert!(lowest > -1.5 && highest < 1.5, "{lowest} to {highest} dB");
     }
 }
 
@@ -108,9 +135,9 @@ fn with_a_long_window_no_splice_falls_on_a_hit() {
     for ratio in [0.5, 1.5] {
         let script = Script::new().at(0, "ratio", ratio);
         let output = render(&[("window", "250 ms")], &input, &script);
-        let output = between(&output, 0.5, 4.5);
-        let energy = |&hit: &usize| rms(&output[hit.saturating_sub(96)..][..960]);
-        let energies: Vec<f64> = attacks(output).iter().map(energy).collect();
+        let energy = |&hit: &usize| rms(&output[frames(0.5) + hit - 96..][..480]);
+        let hits = attacks(between(&output, 0.5, 4.5));
+        let energies: Vec<f64> = hits.iter().map(energy).collect();
         assert!(energies.len() > 12);
         let is_whole = |energy: &f64| db(energy / energies[0]).abs() < 0.5;
         assert!(energies.iter().all(is_whole), "{ratio}: {energies:?}");

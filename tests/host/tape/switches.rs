@@ -15,7 +15,9 @@ fn click_db(samples: &[f32]) -> f64 {
     const HALF: i32 = 100;
     let tap = |at: i32| {
         let (x, edge) = (PI * f64::from(at), 4500.0 / (RATE / 2.0));
-        let terms = [0.355_768, 0.487_396, 0.144_232, 0.012_604].into_iter().zip(0..);
+        let terms = [0.355_768, 0.487_396, 0.144_232, 0.012_604]
+            .into_iter()
+            .zip(0..);
         let cosine = |(size, k): (f64, i32)| size * (x * f64::from(k) / f64::from(HALF)).cos();
         match at {
             0 => 1.0 - edge,
@@ -88,7 +90,12 @@ fn moving_the_head_does_not_click() {
         assert_clean(&[("ratio", ratio)], "resync", "on", "off");
         assert_clean(&[("ratio", ratio)], "window", "20 ms", "1 s");
         assert_clean(&[("ratio", ratio)], "sync", "1/16", "off");
-        assert_clean(&[("ratio", ratio), ("sync", "1/16")], "sync", "1/8 T", "1/16");
+        assert_clean(
+            &[("ratio", ratio), ("sync", "1/16")],
+            "sync",
+            "1/8 T",
+            "1/16",
+        );
     }
     assert_clean(&[("sync", "1/16")], "reverse", "on", "off");
     assert_clean(&[("auto_return", "off")], "ratio", "0.5", "1");

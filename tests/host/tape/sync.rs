@@ -21,7 +21,11 @@ fn beats(frame: usize) -> f64 {
 /// Checks that the head restarts on these frames, within one, and nowhere between them.
 fn assert_restarts(ratio: f64, sync: &str, script: &Script, lines: &[usize]) {
     let seconds = lines[lines.len() - 1] as f64 / RATE;
-    let places = places(&[("ratio", &ratio.to_string()), ("sync", sync)], seconds, script);
+    let places = places(
+        &[("ratio", &ratio.to_string()), ("sync", sync)],
+        seconds,
+        script,
+    );
     for period in lines.windows(2) {
         let (start, length) = (period[0] as f64, (period[1] - period[0]) as f64);
         let back = (ratio - 1.0).max(0.0) * length;
@@ -156,7 +160,12 @@ fn the_grid_runs_on_while_the_transport_is_stopped() {
 fn a_missing_or_absurd_transport_runs_free_at_120() {
     let lines = every(12_000.0, 0..=3);
     assert_restarts(0.5, "1/8", &Script::new(), &lines);
-    for (tempo, position) in [(f64::NAN, 4e9), (0.0, 0.0), (-1.0, -4e9), (f64::INFINITY, 8.0)] {
+    for (tempo, position) in [
+        (f64::NAN, 4e9),
+        (0.0, 0.0),
+        (-1.0, -4e9),
+        (f64::INFINITY, 8.0),
+    ] {
         let script = Script::new().timeline(move |_| {
             Some(Timeline {
                 playing: true,

@@ -40,22 +40,35 @@ fn depth_is_the_peak_change_of_speed_and_the_rate_drifts_a_little() {
         let (slowest, fastest) = extremes(changes.iter().map(|change| 100.0 * change / percent));
         let is_peak = |share: f64| (0.97..1.003).contains(&share);
         let case = format!("{id} at {hz} Hz");
-        assert!(is_peak(-slowest) && is_peak(fastest), "{case}: {slowest} {fastest}");
+        assert!(
+            is_peak(-slowest) && is_peak(fastest),
+            "{case}: {slowest} {fastest}"
+        );
 
         let rises: Vec<usize> = (frames(0.2)..changes.len())
             .filter(|&at| changes[at - 1] < 0.0 && changes[at] >= 0.0)
             .collect();
         // Rounding may cross zero again within a few frames.
-        let periods = rises.windows(2).map(|pair| (pair[1] - pair[0]) as f64 * hz / RATE);
+        let periods = rises
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) as f64 * hz / RATE);
         let (shortest, longest) = extremes(periods.filter(|&period| period > 0.1));
-        assert!(shortest > 0.85 && longest < 1.15, "{case}: {shortest} {longest}");
+        assert!(
+            shortest > 0.85 && longest < 1.15,
+            "{case}: {shortest} {longest}"
+        );
         assert!(longest - shortest > 0.03, "{case} is a bare sine");
     }
 }
 
 #[test]
 fn wow_is_a_share_of_any_ratio_and_leaves_the_mean_pitch_alone() {
-    let values = [("ratio", "0.5"), ("window", "30 s"), ("wow", "2 %"), ("wow_rate", "4 Hz")];
+    let values = [
+        ("ratio", "0.5"),
+        ("window", "30 s"),
+        ("wow", "2 %"),
+        ("wow_rate", "4 Hz"),
+    ];
     let changes = changes(&values, 4.0, &Script::new());
     let (slowest, fastest) = extremes(changes.iter().map(|change| change + 1.0));
     assert!((slowest - 0.49).abs() < 3e-4 && (fastest - 0.51).abs() < 3e-4);

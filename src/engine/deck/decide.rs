@@ -1,0 +1,126 @@
+//! One decision of the deck: it steers the motor, changes mode and lets the splicer move the head.
+
+use super::motor::{Glide, Motor};
+use super::runway::Runway;
+use super::scene::{self, Scene};
+use super::splicer::Wishes;
+use super::{AT_LIVE_FRAMES, Deck, Mode, REACH_SECONDS, player};
+use crate::engine::settings::TapeSettings;
+
+impl Deck {
+    /// After a reset the motor is at speed at once.
+    pub(super) fn begin(&mut self, settings: &TapeSettings) {
+        self.motor = Motor::new(
+            self.sample_rate,
+            settings.ratio,
+            settings.stop,
+            settings.reverse,
+        );
+        // Wow and flutter alone ease in from rest.
+        let speed = (!self.motor.is_at_unity()).then(|| self.motor.speed_in(0));
+        self.player.begin(speed);
+        self.mode = speed.map_or(Mode::Rest, |_| Mode::Playing);
+    }
+
+    pub(super) fn decide(&mut self, settings: &TapeSettings) {
+        let live = self.tape.live();
+        self.motor.steer(settings, &self.grid);
+        let glide_frames = settings.glide_seconds * self.sample_rate;
+        let glide = self.motor.glide.towards(settings.ratio, glide_frames);
+        let runway = self.runway(&glide);
+        // The head is moved out of the way of a higher Ratio first, which takes a few milliseconds.
+        if self.mode != Mode::Playing
+            || runway.clears(&self.player.head, live)
+            || runway.frames <= self.runway(&self.motor.glide).frames
+        {
+            self.motor.glide = glide;
+        }
+        let is_steady = self.motor.is_at_unity() && glide.target() == 1.0;
+        let could_rest = is_steady && self.motor.wobble_lag().is_none();
+
+        let window = (settings.window_seconds * self.sample_rate) as i64;
+        let was = self.mode;
+        self.mode = if could_rest && self.player.is_live() {
+            Mode::Rest
+        } else if self.motor.brake.is_halted() && self.player.is_silent() {
+            Mode::Parked
+        } else {
+            Mode::Playing
+        };
+        if was == Mode::Rest {
+            self.player.head.place(live);
+        } else if was == Mode::Parked {
+            // With Auto Return off the head stays where it stopped, as on a tape machine.
+            let stays = !settings.auto_return && !self.splicer.wants_resync && self.lag() < window;
+            let stopped_at = stays.then(|| self.player.head.cursor().at);
+            let at = stopped_at.unwrap_or(live).min(live - runway.frames);
+            self.player.head.place(at);
+        }
+        if self.mode != Mode::Playing {
+            return self.splicer.reset();
+        }
+
+        let wishes = Wishes {
+            lines: self.grid.next_lines(),
+            is_braking: !self.motor.brake.is_released(),
+            is_reversing: self.motor.is_reversing(),
+            is_returning: is_steady && settings.auto_return,
+        };
+        self.move_head(glide, runway, window, &wishes, was == Mode::Playing);
+        if was != Mode::Playing {
+            self.player.warm_up(&self.tape, was == Mode::Parked);
+        }
+        let lag = self.lag();
+        let is_home = lag <= AT_LIVE_FRAMES && self.player.head.fade_count() == 0;
+        let fade_frames = (player::FADE_SECONDS * self.sample_rate) as usize;
+        let before = live - fade_frames as i64..live;
+        self.player.choose(could_rest && is_home, lag, |lag| {
+            self.splicer.matcher.correlations(&self.tape, before, -lag)
+        });
+        self.player.follow_speed(self.motor.speed_in(fade_frames));
+    }
+
+    fn runway(&self, glide: &Glide) -> Runway {
+        let quick_frames = (scene::QUICK_MS * 1e-3 * self.sample_rate).ceil() as usize;
+        let horizon = self.tick_frames as usize + quick_frames + 1;
+        Runway::new(glide, self.motor.wobble_lag(), horizon)
+    }
+
+    fn move_head(
+        &mut self,
+        glide: Glide,
+        runway: Runway,
+        window: i64,
+        wishes: &Wishes,
+        is_heard: bool,
+    ) {
+        let (live, from) = (self.tape.live(), self.player.head.cursor());
+        let scene = Scene {
+            frames_per_ms: 1e-3 * self.sample_rate,
+            attacks: &self.attacks,
+            live,
+            at: from.at,
+            oldest: (live - (REACH_SECONDS * self.sample_rate) as i64).max(0),
+            is_backward: from.is_backward,
+            speed: self.motor.speed_in(0),
+            glide,
+            runway,
+            window,
+        };
+        self.turn_fade = scene.quick_fade() as usize;
+        let head = &mut self.player.head;
+        let Some((to, fade)) = self.splicer.plan(&self.tape, head, &scene, wishes) else {
+            return;
+        };
+        if is_heard && live > 0 {
+            head.splice(to, fade);
+        } else {
+            head.place(to.at);
+        }
+        if to.at != from.at {
+            self.view.splice_count += 1;
+            self.view.splice_from_lag = (live - from.at) as usize;
+            self.view.splice_to_lag = (live - to.at) as usize;
+        }
+    }
+}

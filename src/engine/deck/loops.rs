@@ -1,0 +1,35 @@
+//! Helps the compiler to vectorise loops over interleaved frames.
+
+const LANES: usize = 16;
+
+/// Runs `$body`, of which there are extra copies with `$channels` a constant for mono and stereo.
+macro_rules! with_channels {
+    ($channels:ident, $body:block) => {
+        match $channels {
+            1 => {
+                let $channels = 1;
+                $body
+            }
+            2 => {
+                let $channels = 2;
+                $body
+            }
+            _ => $body,
+        }
+    };
+}
+pub(super) use with_channels;
+
+/// The sum of `term` over pairs of samples, in an order that the compiler can vectorise.
+#[inline]
+pub fn sum_over(xs: &[f32], ys: &[f32], term: impl Fn(f32, f32) -> f32) -> f64 {
+    let ((xs, x_rest), (ys, y_rest)) = (xs.as_chunks::<LANES>(), ys.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (x, y) in xs.iter().zip(ys) {
+        for lane in 0..LANES {
+            sums[lane] += term(x[lane], y[lane]);
+        }
+    }
+    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y));
+    f64::from(sums.iter().sum::<f32>() + rest.sum::<f32>())
+}
