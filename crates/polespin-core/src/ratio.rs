@@ -11,6 +11,7 @@ pub(crate) const MAX_TERM: u64 = 1 << 54;
 /// So many input frames for so many output frames, from 1/256 to 256.
 ///
 /// The fraction is exact, so a conversion between whole-numbered rates never slips a frame.
+/// It is the inverse of what rubato and libsamplerate call the ratio.
 ///
 /// ```
 /// use polespin_core::Ratio;

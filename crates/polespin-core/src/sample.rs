@@ -7,13 +7,14 @@ use crate::kernel::vectorised;
 /// A sample type that the converters take and give: `f32` or `f64`.
 ///
 /// The arithmetic is `f64` either way.
+#[expect(private_bounds, reason = "the private bound seals the trait")]
 pub trait Sample: Copy + Default + Send + Sync + 'static + Convert {}
 
 impl Sample for f32 {}
 impl Sample for f64 {}
 
-/// Seals [`Sample`]. The slice methods are compiled here, once for each instruction set.
-pub trait Convert: Sized {
+/// The slice methods are compiled here, once for each instruction set.
+pub(crate) trait Convert: Sized {
     fn to_f64(self) -> f64;
     fn from_f64(value: f64) -> Self;
     fn widen(level: Level, from: &[Self], to: &mut [f64]);

@@ -17,7 +17,8 @@ const MAX_ADVANCE: f64 = 1e9;
 ///
 /// Output frame `n` is the filter's output at input time `n * speed`. The output is the same,
 /// bit for bit, however the stream is cut into blocks, and whether it is pushed or pulled.
-/// Only [`new`](Self::new) allocates; every other method is real-time safe.
+/// A ratio of 1 still filters. Only [`new`](Self::new) allocates; every other method is
+/// real-time safe.
 ///
 /// A sample that is not finite spoils the output for up to 256 frames of the faster side; then
 /// the filter starts afresh. A tail ends in exact zeros once it is below `1e-30`.

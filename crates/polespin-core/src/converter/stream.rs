@@ -34,14 +34,10 @@ impl Stream {
     pub fn new(branches: &[Branch], ratio: Ratio, channels: usize) -> Self {
         let (input, output) = (ratio.input_frames(), ratio.output_frames());
         let frame = input.min(output) as f64 / input.max(output) as f64;
-        let (form, weight) = if input <= output {
-            (Form::Up, 1.0)
+        let form = if input <= output {
+            Form::Up
         } else {
-            (Form::Down, frame)
-        };
-        let weighted = |&Branch { pole, residue }| Branch {
-            pole,
-            residue: residue * weight,
+            Form::Down
         };
         let timing = Timing {
             form,
@@ -56,7 +52,7 @@ impl Stream {
         let mut stream = Self {
             level: Level::new(),
             total: Frames::default(),
-            branches: branches.iter().map(weighted).collect(),
+            branches: branches.into(),
             steady,
             state: State::new(branches.len(), channels),
             units: Frames {

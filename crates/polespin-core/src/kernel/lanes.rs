@@ -44,6 +44,12 @@ impl Pair {
 pub(crate) trait Vector<S: Simd>: SimdFloat<S, Element = f64> {
     /// Adds the lanes down to four.
     fn fold(self) -> f64x4<S>;
+
+    /// `a * c + b * d`, added down to four lanes.
+    #[inline(always)]
+    fn dot([a, b]: [Self; 2], [c, d]: [Self; 2]) -> f64x4<S> {
+        a.mul_add(c, b * d).fold()
+    }
 }
 
 impl<S: Simd> Vector<S> for f64x4<S> {
@@ -66,7 +72,8 @@ impl<S: Simd> Vector<S> for f64x8<S> {
 pub(crate) fn sum_two<S: Simd>(simd: S, a: f64x4<S>, b: f64x4<S>) -> f64x2<S> {
     let even = f64x4::load_array(simd, [a[0], b[0], a[2], b[2]]);
     let odd = f64x4::load_array(simd, [a[1], b[1], a[3], b[3]]);
-    let (low, high) = (even + odd).split();
+    // Adding zero keeps the compiler from x86's horizontal addition, which is far slower.
+    let (low, high) = (even + 0.0 + odd).split();
     low + high
 }
 

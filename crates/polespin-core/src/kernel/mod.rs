@@ -83,19 +83,27 @@ pub(crate) trait Kernel {
 }
 
 /// Takes `chunk` through every bank, and sums their outputs.
-pub(crate) fn run(level: Level, kernel: &mut impl Kernel, state: &mut State, chunk: Chunk<'_>) {
-    let Chunk { input, output, add } = chunk;
-    vectorised!(level, simd => {
-        for bank in 0..state.branches.div_ceil(LANES) {
-            let pairs = &mut state.pairs[bank * state.channels..][..state.channels];
-            let chunk = Chunk { input, output: &mut *output, add: add || bank > 0 };
-            if state.branches - bank * LANES > LANES / 2 {
-                run_bank::<_, f64x8<_>>(simd, kernel, bank, pairs, chunk);
-            } else {
-                run_bank::<_, f64x4<_>>(simd, kernel, bank, pairs, chunk);
-            }
+#[inline]
+pub(crate) fn run(level: Level, kernel: &mut impl Kernel, state: &mut State, mut chunk: Chunk<'_>) {
+    for bank in 0..state.branches.div_ceil(LANES) {
+        let pairs = &mut state.pairs[bank * state.channels..][..state.channels];
+        let is_wide = state.branches - bank * LANES > LANES / 2;
+        let work = &mut Work {
+            kernel,
+            bank,
+            pairs,
+            chunk: &mut chunk,
+        };
+        match (is_wide, state.channels) {
+            (true, 2) => work.dispatch::<true, 2>(level),
+            (true, 1) => work.dispatch::<true, 1>(level),
+            (true, _) => work.dispatch::<true, MANY>(level),
+            (false, 2) => work.dispatch::<false, 2>(level),
+            (false, 1) => work.dispatch::<false, 1>(level),
+            (false, _) => work.dispatch::<false, MANY>(level),
         }
-    });
+        chunk.add = true;
+    }
 }
 
 /// Refuses a filter with a pole further than `limit` from the origin.
@@ -111,26 +119,47 @@ pub(crate) fn tidy(level: Level, state: &mut State) {
     vectorised!(level, _simd => state.tidy());
 }
 
-#[inline(always)]
-fn run_bank<S: Simd, V: Vector<S>>(
-    simd: S,
-    kernel: &mut impl Kernel,
+/// Stands for any channel count, with the states left in memory.
+const MANY: usize = 0;
+
+/// One bank's share of a chunk.
+struct Work<'a, 'b, K> {
+    kernel: &'a mut K,
     bank: usize,
-    pairs: &mut [Pair],
-    chunk: Chunk<'_>,
-) {
-    match pairs {
-        [mono] => {
-            let mut held = [mono.load::<S, V>(simd)];
-            kernel.run(simd, bank, &mut held, chunk);
-            mono.store(held[0]);
+    pairs: &'a mut [Pair],
+    chunk: &'a mut Chunk<'b>,
+}
+
+impl<K: Kernel> Work<'_, '_, K> {
+    /// Each shape is a function of its own, which keeps its loop's registers to itself.
+    #[inline(always)]
+    fn dispatch<const WIDE: bool, const CHANNELS: usize>(&mut self, level: Level) {
+        vectorised!(level, simd => if WIDE {
+            self.run::<_, f64x8<_>, CHANNELS>(simd);
+        } else {
+            self.run::<_, f64x4<_>, CHANNELS>(simd);
+        });
+    }
+
+    #[inline(always)]
+    fn run<S: Simd, V: Vector<S>, const CHANNELS: usize>(&mut self, simd: S) {
+        let chunk = Chunk {
+            input: self.chunk.input,
+            output: self.chunk.output,
+            add: self.chunk.add,
+        };
+        if CHANNELS == MANY {
+            (self.kernel).run::<S, V>(simd, self.bank, &mut &mut *self.pairs, chunk);
+        } else {
+            let pairs = &mut self.pairs[..CHANNELS];
+            let mut held = [[V::splat(simd, 0.0); 2]; CHANNELS];
+            for (held, pair) in held.iter_mut().zip(&*pairs) {
+                *held = pair.load(simd);
+            }
+            self.kernel.run(simd, self.bank, &mut held, chunk);
+            for (held, pair) in held.into_iter().zip(pairs) {
+                pair.store(held);
+            }
         }
-        [left, right] => {
-            let mut held = [left.load::<S, V>(simd), right.load(simd)];
-            kernel.run(simd, bank, &mut held, chunk);
-            left.store(held[0]);
-            right.store(held[1]);
-        }
-        mut many => kernel.run::<S, V>(simd, bank, &mut many, chunk),
     }
 }

@@ -3,16 +3,35 @@
 use fearless_simd::prelude::*;
 
 use super::Chunk;
-use super::lanes::{Vector, multiply};
+use super::lanes::{Pair, Vector, multiply};
 use super::state::Channels;
 
 /// Says when the slower side ticks, and supplies the taps.
 pub(crate) trait Pace<S: Simd, V: Vector<S>> {
-    /// Moves on by one frame of the faster side. True if the slower side ticks on the way.
-    fn step(&mut self) -> bool;
-    /// Brings the taps up to date after a step.
-    fn turn(&mut self, ticked: bool);
+    /// Whether the slower side ticks during the next frame of the faster side.
+    fn will_tick(&self) -> bool;
+    /// Moves on by that frame.
+    fn advance(&mut self, ticked: bool);
     fn taps(&self) -> [V; 2];
+}
+
+/// Runs `$body` for each frame, in one loop for frames with a tick and another for those without.
+/// Written as one loop, the compiler merges the two cases and runs out of registers.
+macro_rules! in_runs {
+    ($pace:ident, $frame:ident in $frames:ident, $ticked:ident => $body:block) => {
+        loop {
+            while !$pace.will_tick() {
+                let Some($frame) = $frames.next() else { return };
+                let $ticked = false;
+                $body
+            }
+            while $pace.will_tick() {
+                let Some($frame) = $frames.next() else { return };
+                let $ticked = true;
+                $body
+            }
+        }
+    };
 }
 
 /// The loop of [`Form::Up`](super::Form::Up).
@@ -23,16 +42,16 @@ pub(crate) trait Pace<S: Simd, V: Vector<S>> {
 pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
     simd: S,
     pace: &mut impl Pace<S, V>,
-    feedback: [V; 2],
+    feedback: &Pair,
     channels: &mut impl Channels<S, V>,
     chunk: Chunk<'_>,
 ) {
     let mut inputs = chunk.input.chunks_exact(channels.count());
-    let [near, far] = feedback;
-    for output in chunk.output.chunks_exact_mut(channels.count()) {
-        if pace.step() {
-            let Some(input) = inputs.next() else { break };
-            pace.turn(true);
+    let mut outputs = chunk.output.chunks_exact_mut(channels.count());
+    in_runs!(pace, output in outputs, ticked => {
+        if ticked {
+            let Some(input) = inputs.next() else { return };
+            let [near, far] = feedback.load::<S, V>(simd);
             channels.update(
                 simd,
                 #[inline(always)]
@@ -46,11 +65,10 @@ pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
                     [first.mul_add(near, fed), second]
                 },
             );
-        } else {
-            pace.turn(false);
         }
+        pace.advance(ticked);
         tap(simd, pace.taps(), channels, output, chunk.add);
-    }
+    });
 }
 
 /// The loop of [`Form::Down`](super::Form::Down), the transpose of [`up`].
@@ -58,18 +76,19 @@ pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
 pub(crate) fn down<S: Simd, V: Vector<S>, const DIRECT: bool>(
     simd: S,
     pace: &mut impl Pace<S, V>,
-    feedback: [V; 2],
+    feedback: &Pair,
     channels: &mut impl Channels<S, V>,
     chunk: Chunk<'_>,
 ) {
+    let mut inputs = chunk.input.chunks_exact(channels.count());
     let mut outputs = chunk.output.chunks_exact_mut(channels.count());
-    let [near, far] = feedback;
-    for input in chunk.input.chunks_exact(channels.count()) {
-        kick(simd, pace.taps(), channels, input, 1.0);
-        if pace.step() {
-            let Some(output) = outputs.next() else { break };
-            pace.turn(true);
-            channels.emit(simd, output, chunk.add, |[first, _]| first);
+    in_runs!(pace, input in inputs, ticked => {
+        kick(simd, pace.taps(), channels, input);
+        pace.advance(ticked);
+        if ticked {
+            let Some(output) = outputs.next() else { return };
+            channels.emit(simd, output, chunk.add, |[first, _]| first.fold());
+            let [near, far] = feedback.load::<S, V>(simd);
             channels.update(
                 simd,
                 #[inline(always)]
@@ -77,21 +96,19 @@ pub(crate) fn down<S: Simd, V: Vector<S>, const DIRECT: bool>(
                     if DIRECT {
                         [first.mul_add(near, second), first * far]
                     } else {
-                        multiply([first, second], feedback)
+                        multiply([first, second], [near, far])
                     }
                 },
             );
-        } else {
-            pace.turn(false);
         }
-    }
+    });
 }
 
 /// Reads one output frame from the states through the taps.
 #[inline(always)]
 pub(crate) fn tap<S: Simd, V: Vector<S>>(
     simd: S,
-    [a, b]: [V; 2],
+    taps: [V; 2],
     channels: &impl Channels<S, V>,
     output: &mut [f64],
     add: bool,
@@ -101,24 +118,23 @@ pub(crate) fn tap<S: Simd, V: Vector<S>>(
         output,
         add,
         #[inline(always)]
-        |[first, second]| first.mul_add(a, second * b),
+        |state| V::dot(state, taps),
     );
 }
 
-/// Adds one input frame, times `weight`, to the states through the taps.
+/// Adds one input frame to the states through the taps.
 #[inline(always)]
 pub(crate) fn kick<S: Simd, V: Vector<S>>(
     simd: S,
     [a, b]: [V; 2],
     channels: &mut impl Channels<S, V>,
     input: &[f64],
-    weight: f64,
 ) {
     channels.update(
         simd,
         #[inline(always)]
         |channel, [first, second]| {
-            let sample = V::splat(simd, input[channel]) * V::splat(simd, weight);
+            let sample = V::splat(simd, input[channel]);
             [a.mul_add(sample, first), b.mul_add(sample, second)]
         },
     );

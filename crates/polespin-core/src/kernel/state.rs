@@ -1,6 +1,8 @@
 //! The memory of every branch in every channel, and the kernels' view of one bank of it.
 
-use fearless_simd::{f64x2, prelude::*};
+use std::hint::cold_path;
+
+use fearless_simd::{f64x2, f64x4, prelude::*};
 
 use super::lanes::{LANES, Pair, Vector, sum_two};
 
@@ -57,21 +59,28 @@ pub(crate) trait Channels<S: Simd, V: Vector<S>> {
 
     /// Sums the branches' outputs, `branches(state)`, into `frame`: on top of it if `add`.
     #[inline(always)]
-    fn emit(&self, simd: S, frame: &mut [f64], add: bool, branches: impl Fn([V; 2]) -> V) {
+    fn emit(&self, simd: S, frame: &mut [f64], add: bool, branches: impl Fn([V; 2]) -> f64x4<S>) {
         let (pairs, odd) = frame.as_chunks_mut::<2>();
         for (index, pair) in pairs.iter_mut().enumerate() {
-            let first = branches(self.get(simd, 2 * index)).fold();
-            let second = branches(self.get(simd, 2 * index + 1)).fold();
+            let first = branches(self.get(simd, 2 * index));
+            let second = branches(self.get(simd, 2 * index + 1));
             let mut sums = sum_two(simd, first, second);
             if add {
+                cold_path();
                 sums += f64x2::load_array(simd, *pair);
             }
             sums.store_array(pair);
         }
         if let [last] = odd {
-            let lanes = branches(self.get(simd, self.count() - 1)).fold();
-            let sum = (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
-            *last = if add { sum + *last } else { sum };
+            let lanes = branches(self.get(simd, self.count() - 1));
+            let (low, high) = lanes.split();
+            let halves = low + high;
+            let mut sum = halves[0] + halves[1];
+            if add {
+                cold_path();
+                sum += *last;
+            }
+            *last = sum;
         }
     }
 }

@@ -57,12 +57,11 @@ impl Table {
         }
     }
 
-    /// `r exp(p age)`, for `age` from 0 to 1.
+    /// `r exp(p t)`, for a time that [`locate`] has split.
     #[inline(always)]
-    pub fn mode<S: Simd, V: Vector<S>>(&self, simd: S, age: f64) -> [V; 2] {
-        let rounded = age + ROUNDER;
-        let terms = &self.segments[usize::from(rounded.to_bits() as u8).min(SEGMENTS)];
-        let offset = V::splat(simd, age - (rounded - ROUNDER));
+    pub fn mode<S: Simd, V: Vector<S>>(&self, simd: S, (segment, offset): (u64, f64)) -> [V; 2] {
+        let terms = &self.segments[(segment as usize).min(SEGMENTS)];
+        let offset = V::splat(simd, offset);
         let [mut real, mut imaginary] = terms[TERMS - 1].load::<S, V>(simd);
         for term in terms[..TERMS - 1].iter().rev() {
             let [a, b] = term.load::<S, V>(simd);
@@ -71,10 +70,45 @@ impl Table {
         [real, imaginary]
     }
 
-    /// `exp(p span)`, for `span` from 0 to 1.
+    /// `exp(p t)`.
     #[inline(always)]
-    pub fn decay<S: Simd, V: Vector<S>>(&self, simd: S, span: f64) -> [V; 2] {
+    pub fn decay<S: Simd, V: Vector<S>>(&self, simd: S, span: (u64, f64)) -> [V; 2] {
         multiply(self.mode(simd, span), self.inverse_residues.load(simd))
+    }
+}
+
+/// Splits a time from 0 to 1 into a segment and the offset from its centre.
+#[inline(always)]
+pub(crate) fn locate(time: f64) -> (u64, f64) {
+    let rounded = time + ROUNDER;
+    (rounded.to_bits() & 0xff, time - (rounded - ROUNDER))
+}
+
+/// Up to `N` times, located in a pass of their own so that the kernels do not wait for it.
+#[derive(Clone, Debug)]
+pub(crate) struct Times<const N: usize> {
+    segments: [u64; N],
+    offsets: [f64; N],
+}
+
+impl<const N: usize> Times<N> {
+    pub const EMPTY: Self = Self {
+        segments: [0; N],
+        offsets: [0.0; N],
+    };
+
+    #[inline(always)]
+    pub fn set(&mut self, times: impl Iterator<Item = f64>) {
+        let slots = self.segments.iter_mut().zip(&mut self.offsets);
+        for (time, (segment, offset)) in times.zip(slots) {
+            (*segment, *offset) = locate(time);
+        }
+    }
+
+    /// `N` is a power of two, so wrapping the index costs less than checking it.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> (u64, f64) {
+        (self.segments[index % N], self.offsets[index % N])
     }
 }
 

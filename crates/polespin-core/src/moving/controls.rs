@@ -57,7 +57,8 @@ macro_rules! controls {
             self.0.set_plan(plan);
         }
 
-        /// How many speeds have been rendered on a plan since construction.
+        /// Not public API: how many speeds have been rendered on a plan since construction.
+        #[doc(hidden)]
         pub fn steady_frames(&self) -> u64 {
             self.0.steady_frames
         }

@@ -2,12 +2,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::schedule::{Schedule, crossings};
-use super::track::fraction;
-use crate::kernel::lanes::{Vector, multiply};
+use super::schedule::Schedule;
+use crate::kernel::lanes::{Pair, Vector, multiply};
 use crate::kernel::paced::{self, Pace, kick, tap};
 use crate::kernel::state::Channels;
-use crate::kernel::table::Table;
+use crate::kernel::table::{Table, locate};
 use crate::kernel::{Chunk, Kernel};
 
 /// Below the knee the clock ticks with the irregular side, so the paper's loops serve, and the
@@ -31,11 +30,13 @@ impl<const READER: bool> Kernel for Slow<'_, READER> {
         let mut pace = LookUp::<S, READER> {
             simd,
             table,
-            tick: self.tick,
-            position: self.schedule.positions[0],
-            ahead: self.schedule.positions[1..].iter(),
+            schedule: self.schedule,
+            frame: 0,
         };
-        let feedback = table.decay(simd, self.tick);
+        let feedback = &mut Pair::default();
+        feedback.store(table.decay::<S, V>(simd, locate(self.tick)));
+        // Left in memory, it takes no registers from the states.
+        let feedback = std::hint::black_box(&*feedback);
         if READER {
             paced::up::<S, V, false>(simd, &mut pace, feedback, channels, chunk);
         } else {
@@ -47,27 +48,26 @@ impl<const READER: bool> Kernel for Slow<'_, READER> {
 struct LookUp<'a, S, const READER: bool> {
     simd: S,
     table: &'a Table,
-    tick: f64,
-    position: u64,
-    ahead: std::slice::Iter<'a, u64>,
+    schedule: &'a Schedule,
+    frame: usize,
 }
 
 impl<S: Simd, V: Vector<S>, const READER: bool> Pace<S, V> for LookUp<'_, S, READER> {
     #[inline(always)]
-    fn step(&mut self) -> bool {
-        let from = self.position;
-        self.position = self.ahead.next().copied().unwrap_or(from);
-        crossings(from, self.position) > 0
+    fn will_tick(&self) -> bool {
+        self.schedule.crossings_in(self.frame) > 0
     }
 
     #[inline(always)]
-    fn turn(&mut self, _: bool) {}
+    fn advance(&mut self, _: bool) {
+        self.frame += 1;
+    }
 
+    /// A reader uses its taps after advancing, a writer before.
     #[inline(always)]
     fn taps(&self) -> [V; 2] {
-        let past = fraction(self.position);
-        let age = if READER { past } else { 1.0 - past };
-        self.table.mode(self.simd, age * self.tick)
+        let age = self.schedule.ages.get(self.frame - usize::from(READER));
+        self.table.mode(self.simd, age)
     }
 }
 
@@ -90,41 +90,51 @@ impl<const READER: bool> Kernel for Free<'_, READER> {
         let (table, schedule) = (&self.tables[bank], self.schedule);
         let mut inputs = chunk.input.chunks_exact(channels.count());
         let mut outputs = chunk.output.chunks_exact_mut(channels.count());
-        let mut span = schedule.spans[0];
+        let mut crossing = 0;
+        let mut span = schedule.spans.get(0);
         let mut decay = table.decay::<S, V>(simd, span);
-        let intervals = schedule
-            .positions
-            .windows(2)
-            .zip(&schedule.spans[..schedule.frames]);
-        for (frame, (ends, &next_span)) in intervals.enumerate() {
-            if next_span.to_bits() != span.to_bits() {
-                span = next_span;
+        for frame in 0..schedule.frames {
+            let next = schedule.spans.get(frame);
+            if (next.0, next.1.to_bits()) != (span.0, span.1.to_bits()) {
+                span = next;
                 decay = table.decay(simd, span);
             }
-            let slots = (0..crossings(ends[0], ends[1])).map(|k| k * schedule.frames + frame);
+            let count = schedule.crossings_in(frame);
             if READER {
                 channels.update(
                     simd,
                     #[inline(always)]
                     |_, state| multiply(state, decay),
                 );
-                for (slot, input) in slots.zip(&mut inputs) {
-                    let taps = table.mode(simd, schedule.ages[slot]);
-                    kick(simd, taps, channels, input, schedule.weights[slot]);
+                for _ in 0..count {
+                    let Some(input) = inputs.next() else { return };
+                    kick(
+                        simd,
+                        table.mode(simd, schedule.ages.get(crossing)),
+                        channels,
+                        input,
+                    );
+                    crossing += 1;
                 }
-                let Some(output) = outputs.next() else { break };
-                channels.emit(simd, output, chunk.add, |[real, _]| real);
+                let Some(output) = outputs.next() else { return };
+                channels.emit(simd, output, chunk.add, |[real, _]| real.fold());
             } else {
-                let Some(input) = inputs.next() else { break };
-                let weight = V::splat(simd, schedule.rates[frame]);
+                let Some(input) = inputs.next() else { return };
                 channels.update(
                     simd,
                     #[inline(always)]
-                    |channel, [real, imaginary]| [weight.mul_add(input[channel], real), imaginary],
+                    |channel, [real, imaginary]| [real + input[channel], imaginary],
                 );
-                for (slot, output) in slots.zip(&mut outputs) {
-                    let taps = table.mode(simd, schedule.ages[slot]);
-                    tap(simd, taps, channels, output, chunk.add);
+                for _ in 0..count {
+                    let Some(output) = outputs.next() else { return };
+                    tap(
+                        simd,
+                        table.mode(simd, schedule.ages.get(crossing)),
+                        channels,
+                        output,
+                        chunk.add,
+                    );
+                    crossing += 1;
                 }
                 let conjugate = [decay[0], -decay[1]];
                 channels.update(

@@ -3,6 +3,8 @@
 //! Which kernel a frame gets depends only on its speed, the one before it, the cutoff and the
 //! plan, never on where the block began.
 
+use fearless_simd::Level;
+
 use super::anchor::Anchor;
 use super::clock::{BELOW_KNEE, Clock};
 use super::loops::{Free, Slow};
@@ -17,8 +19,7 @@ use crate::steady::Phase;
 #[derive(Clone, Copy)]
 enum Method {
     Steady(PlanRequest),
-    /// With the speed before the chunk.
-    Slow(f64),
+    Slow,
     Free,
 }
 
@@ -76,8 +77,11 @@ impl Engine {
             let speeds = &speeds[..frames];
             if before <= BELOW_KNEE && first <= BELOW_KNEE {
                 frames = leading(speeds, |speed| speed <= BELOW_KNEE);
-                self.schedule.place(&self.track, before, &speeds[..frames]);
-                return (Method::Slow(before), frames, self.schedule.end());
+                let speeds = &speeds[..frames];
+                self.schedule.place(&self.track, before, speeds);
+                self.schedule
+                    .time_slow(self.role, cutoff.target, before, speeds);
+                return (Method::Slow, frames, self.schedule.end());
             }
             frames = frames.min(leading(speeds, |speed| speed > BELOW_KNEE) + 1);
         }
@@ -86,9 +90,8 @@ impl Engine {
         let top = f64::from_bits(bits.fold(before.abs().to_bits() as i64, i64::max) as u64);
         let speeds = &speeds[..frames.min(most_frames(top))];
         self.schedule.place(&self.track, before, speeds);
-        let kind = (self.role, self.clock);
-        self.schedule
-            .time(simd, kind, &self.track, (before, speeds), depth(top));
+        self.schedule.set_clock(self.clock, cutoff, before, speeds);
+        self.schedule.time_crossings(simd, self.role, depth(top));
         (Method::Free, speeds.len(), self.schedule.end())
     }
 
@@ -118,16 +121,13 @@ impl Engine {
         };
         let input = &mut self.input[skip..][..read * channels];
         let cutoff = self.track.cutoff.target;
-        match method {
-            Method::Steady(plan) => scale(input, weight(plan)),
-            Method::Slow(before) if is_writer => {
-                let rates = std::iter::once(&before).chain(speeds);
-                for (frame, rate) in input.chunks_exact_mut(channels).zip(rates) {
-                    frame.iter_mut().for_each(|sample| *sample *= cutoff * rate);
-                }
-            }
-            Method::Slow(_) => scale(input, cutoff),
-            Method::Free => {}
+        match (method, self.role) {
+            // The down form's taps carry the weight.
+            (Method::Steady(plan), _) if plan.timing.form == Form::Down => {}
+            (Method::Steady(plan), _) => scale(level, input, plan.timing.tick),
+            (Method::Slow, Role::Reader) => scale(level, input, cutoff),
+            (_, Role::Holder) => {}
+            _ => weigh(level, input, channels, &self.schedule.weights),
         }
         let chunk = Chunk {
             input,
@@ -143,7 +143,7 @@ impl Engine {
                     .run(level, branches, state, read.max(made), chunk);
                 self.steady_frames += speeds.len() as u64;
             }
-            (Method::Slow(_), false) => kernel::run(
+            (Method::Slow, false) => kernel::run(
                 level,
                 &mut Slow::<true> {
                     tables,
@@ -153,7 +153,7 @@ impl Engine {
                 state,
                 chunk,
             ),
-            (Method::Slow(_), true) => kernel::run(
+            (Method::Slow, true) => kernel::run(
                 level,
                 &mut Slow::<false> {
                     tables,
@@ -186,7 +186,7 @@ impl Engine {
                 Anchor::Regular(regular, timing.tick)
             }
             Method::Steady(plan) => Anchor::Irregular(irregular, plan.timing.tick),
-            Method::Slow(_) => Anchor::Irregular(irregular, self.track.cutoff.target),
+            Method::Slow => Anchor::Irregular(irregular, self.track.cutoff.target),
             Method::Free => Anchor::Now(regular),
         });
         let was_steady =
@@ -233,19 +233,30 @@ fn most_frames(top: f64) -> usize {
     MAX_CROSSINGS / depth(top).max(1)
 }
 
-/// Clock ticks per input frame under `plan`.
-fn weight(plan: PlanRequest) -> f64 {
-    match plan.timing.form {
-        Form::Up => plan.timing.tick,
-        Form::Down => plan.timing.frame,
+#[inline]
+fn scale(level: Level, samples: &mut [f64], factor: f64) {
+    if factor != 1.0 {
+        vectorised!(level, _simd => for sample in &mut *samples {
+         *sample *= factor;
+        });
     }
 }
 
-#[inline]
-fn scale(samples: &mut [f64], factor: f64) {
-    if factor != 1.0 {
-        samples.iter_mut().for_each(|sample| *sample *= factor);
+/// Multiplies each frame by its weight.
+fn weigh(level: Level, samples: &mut [f64], channels: usize, weights: &[f64]) {
+    #[inline(always)]
+    fn each(samples: &mut [f64], channels: usize, weights: &[f64]) {
+        for (frame, weight) in samples.chunks_exact_mut(channels).zip(weights) {
+            for sample in frame {
+                *sample *= weight;
+            }
+        }
     }
+    vectorised!(level, _simd => match channels {
+        1 => each(samples, 1, weights),
+        2 => each(samples, 2, weights),
+        _ => each(samples, channels, weights),
+    });
 }
 
 /// How many of `speeds`, from the first, pass `test`. Mostly all do, which vectorises.

@@ -1,11 +1,13 @@
 //! When, on the filter's clock, each irregular frame of a chunk falls.
 
+use std::iter::once;
+
 use fearless_simd::{f64x8, prelude::*};
 
 use super::Role;
-use super::clock::Clock;
-use super::track::{FRACTION_BITS, ONE, Track, fraction, half_step};
-use crate::ratio::MAX_SPEED;
+use super::clock::{Clock, clock_rate};
+use super::track::{Cutoff, FRACTION_BITS, ONE, Track, fraction, half_step, in_frames};
+use crate::kernel::table::Times;
 
 /// The most regular frames in a chunk.
 pub(super) const CHUNK_FRAMES: usize = 128;
@@ -13,39 +15,41 @@ pub(super) const CHUNK_FRAMES: usize = 128;
 /// The most irregular frames in a chunk.
 pub(super) const MAX_CROSSINGS: usize = 512;
 
-/// Frames are timed in groups of this many, so every row has that much to spare.
+/// Crossings are timed in groups of this many.
 const GROUP: usize = 8;
-const ROW: usize = CHUNK_FRAMES + 2 * GROUP;
-const SLOTS: usize = MAX_CROSSINGS + GROUP * MAX_SPEED as usize;
 
 /// Index `n` of a row belongs to the interval that ends with the chunk's regular frame `n`, or to
 /// that interval's start.
 #[derive(Clone, Debug)]
 pub(super) struct Schedule {
     pub frames: usize,
-    pub positions: [u64; ROW],
-    speeds: [f64; ROW],
+    pub positions: [u64; CHUNK_FRAMES + 1],
+    speeds: [f64; CHUNK_FRAMES + 1],
     /// The clock's rate.
-    pub rates: [f64; ROW],
+    rates: [f64; CHUNK_FRAMES + 1],
     /// The clock's advance.
-    pub spans: [f64; ROW],
-    /// For crossing `k` of interval `n`, at `k * frames + n`: its time from the regular frame on
-    /// which it acts or draws.
-    pub ages: [f64; SLOTS],
-    /// Likewise, what a reader's input frame counts for: clock ticks per input frame.
-    pub weights: [f64; SLOTS],
+    pub spans: Times<CHUNK_FRAMES>,
+    /// For each frame that has taps: its time from the frame on which it acts or draws.
+    pub ages: Times<MAX_CROSSINGS>,
+    whole_ages: [f64; MAX_CROSSINGS],
+    /// The interval of each crossing.
+    intervals: [u8; MAX_CROSSINGS + GROUP],
+    /// What each input frame counts for: clock ticks per input frame.
+    pub weights: [f64; MAX_CROSSINGS],
 }
 
 impl Schedule {
     pub fn new() -> Box<Self> {
         Box::new(Self {
             frames: 0,
-            positions: [0; ROW],
-            speeds: [0.0; ROW],
-            rates: [0.0; ROW],
-            spans: [0.0; ROW],
-            ages: [0.0; SLOTS],
-            weights: [0.0; SLOTS],
+            positions: [0; CHUNK_FRAMES + 1],
+            speeds: [0.0; CHUNK_FRAMES + 1],
+            rates: [0.0; CHUNK_FRAMES + 1],
+            spans: Times::EMPTY,
+            ages: Times::EMPTY,
+            whole_ages: [0.0; MAX_CROSSINGS],
+            intervals: [0; MAX_CROSSINGS + GROUP],
+            weights: [0.0; MAX_CROSSINGS],
         })
     }
 
@@ -54,16 +58,24 @@ impl Schedule {
         self.positions[self.frames]
     }
 
+    /// The irregular frames in interval `frame`. Past the chunk's end the answer means nothing.
+    #[inline(always)]
+    pub fn crossings_in(&self, frame: usize) -> usize {
+        let frame = frame % CHUNK_FRAMES;
+        crossings(self.positions[frame], self.positions[frame + 1])
+    }
+
     /// The stream's first regular frame, which meets irregular frame 0.
     pub fn begin(&mut self, role: Role, speed: f64, rate: f64) {
         self.frames = 1;
         self.positions[..2].copy_from_slice(&[0, ONE]);
-        (self.rates[0], self.spans[0]) = (rate, rate);
-        (self.ages[0], self.weights[0]) = match role {
-            Role::Reader => (0.0, if speed > 0.0 { rate / speed } else { 1.0 }),
-            Role::Holder => (0.0, 1.0),
-            Role::Writer => (rate, 1.0),
+        let (age, weight) = match role {
+            Role::Writer => (rate, rate),
+            _ => (0.0, if speed > 0.0 { rate / speed } else { 1.0 }),
         };
+        self.spans.set(once(rate));
+        self.ages.set(once(age));
+        self.weights[0] = weight;
     }
 
     /// Follows `speeds` from where `track` stands.
@@ -78,61 +90,100 @@ impl Schedule {
         }
     }
 
-    /// Times up to `depth` crossings in each interval that [`place`](Self::place) has placed.
-    ///
-    /// Speed and clock rate are straight lines over an interval, so a crossing's time solves a
-    /// quadratic. Every interval gets all `depth` slots: that is cheaper than branching.
+    /// Times the regular frames that [`place`](Self::place) has placed, while the clock ticks with
+    /// the irregular ones.
     #[inline(always)]
-    pub fn time<S: Simd>(
-        &mut self,
-        simd: S,
-        (role, clock): (Role, Clock),
-        track: &Track,
-        (before, speeds): (f64, &[f64]),
-        depth: usize,
-    ) {
-        let frames = speeds.len();
-        self.speeds[0] = before;
-        self.speeds[1..=frames].copy_from_slice(speeds);
-        let padded = (frames + 1).next_multiple_of(GROUP);
-        let rows = self.rates[..padded].iter_mut().zip(&self.speeds);
-        if track.cutoff.frames_left == 0 {
-            rows.for_each(|(rate, &speed)| *rate = track.cutoff.target * clock.rate(speed));
+    pub fn time_slow(&mut self, role: Role, tick: f64, before: f64, speeds: &[f64]) {
+        if role == Role::Writer {
+            let starts = self.positions[..self.frames].iter();
+            self.ages
+                .set(starts.map(|&start| tick * (1.0 - fraction(start))));
+            self.weights[0] = tick * before;
+            for (weight, speed) in self.weights[1..].iter_mut().zip(speeds) {
+                *weight = tick * speed;
+            }
         } else {
-            for (frame, (rate, &speed)) in rows.enumerate() {
-                *rate = track.cutoff.after(frame) * clock.rate(speed);
+            let ends = self.positions[1..=self.frames].iter();
+            self.ages.set(ends.map(|&end| tick * fraction(end)));
+        }
+    }
+
+    /// Sets the clock for the intervals that [`place`](Self::place) has placed.
+    #[inline(always)]
+    pub fn set_clock(&mut self, clock: Clock, cutoff: Cutoff, before: f64, speeds: &[f64]) {
+        self.speeds[0] = before;
+        self.speeds[1..=self.frames].copy_from_slice(speeds);
+        let rows = self.rates[..=self.frames].iter_mut().zip(&self.speeds);
+        match (cutoff.frames_left, clock) {
+            (0, Clock::Regular) => self.rates[..=self.frames].fill(cutoff.target),
+            (0, Clock::Slower) => {
+                for (rate, &speed) in rows {
+                    *rate = cutoff.target * clock_rate(speed);
+                }
+            }
+            _ => {
+                for (frame, (rate, &speed)) in rows.enumerate() {
+                    *rate = cutoff.after(frame) * clock.rate(speed);
+                }
             }
         }
-        let load = |row: &[f64], at: usize| f64x8::from_slice(simd, &row[at..at + GROUP]);
-        for at in (0..frames).step_by(GROUP) {
-            let span = (load(&self.rates, at) + load(&self.rates, at + 1)) * 0.5;
-            span.store_slice(&mut self.spans[at..at + GROUP]);
+        let ends = self.rates[..self.frames].iter().zip(&self.rates[1..]);
+        self.spans.set(ends.map(|(from, to)| (from + to) * 0.5));
+    }
+
+    /// Times the crossings, of which an interval has at most `depth`, on the clock just set.
+    ///
+    /// Speed and clock rate are straight lines over an interval, so a crossing's time solves a
+    /// quadratic.
+    #[inline(always)]
+    pub fn time_crossings<S: Simd>(&mut self, simd: S, role: Role, depth: usize) {
+        self.find_intervals(depth);
+        let count = crossings(0, self.end()).min(MAX_CROSSINGS);
+        for first in (0..count).step_by(GROUP) {
+            let frames = &self.intervals[first..first + GROUP];
+            let frame = |lane: usize| usize::from(frames[lane]) % CHUNK_FRAMES;
+            let speed = f64x8::from_fn(simd, |lane| self.speeds[frame(lane)]);
+            let next_speed = f64x8::from_fn(simd, |lane| self.speeds[frame(lane) + 1]);
+            let rate = f64x8::from_fn(simd, |lane| self.rates[frame(lane)]);
+            let next_rate = f64x8::from_fn(simd, |lane| self.rates[frame(lane) + 1]);
+            let twice_way = f64x8::from_fn(simd, |lane| {
+                let crossing = (first + lane + 1) as u64 * ONE;
+                in_frames(crossing.wrapping_sub(self.positions[frame(lane)]))
+            }) * 2.0;
+            let squared = (next_speed - speed).mul_add(twice_way, speed * speed);
+            let speed_then = squared.max(1e-30).sqrt();
+            let sum = speed + speed_then;
+            let shared = f64x8::splat(simd, 1.0) / (sum * speed_then);
+            let part = (twice_way * speed_then * shared).min(1.0);
+            let rate_then = (next_rate - rate).mul_add(part, rate);
+            let age = match role {
+                Role::Writer => (rate + rate_then) * part * 0.5,
+                _ => (rate_then + next_rate) * part.mul_add(-0.5, 0.5),
+            };
+            age.store_slice(&mut self.whole_ages[first..first + GROUP]);
+            let weight = (rate_then * sum * shared).min(1.0);
+            weight.store_slice(&mut self.weights[first..first + GROUP]);
         }
-        // A row's last group spills into the next row, so rows are written in order.
-        for crossing in 0..depth {
-            for at in (0..frames).step_by(GROUP) {
-                let (speed, next_speed) = (load(&self.speeds, at), load(&self.speeds, at + 1));
-                let (rate, next_rate) = (load(&self.rates, at), load(&self.rates, at + 1));
-                let positions = &self.positions[at..at + GROUP];
-                let past = f64x8::from_fn(simd, |lane| fraction(positions[lane]));
-                let twice_way = (f64x8::splat(simd, (crossing + 1) as f64) - past) * 2.0;
-                let squared = (next_speed - speed).mul_add(twice_way, speed * speed);
-                let speed_then = squared.max(1e-30).sqrt();
-                let sum = speed + speed_then;
-                let shared = f64x8::splat(simd, 1.0) / (sum * speed_then);
-                let part = (twice_way * speed_then * shared).min(1.0);
-                let rate_then = (next_rate - rate).mul_add(part, rate);
-                let age = match role {
-                    Role::Writer => (rate + rate_then) * part * 0.5,
-                    _ => (rate_then + next_rate) * part.mul_add(-0.5, 0.5),
-                };
-                let weight = match role {
-                    Role::Reader => (rate_then * sum * shared).min(1.0),
-                    _ => f64x8::splat(simd, 1.0),
-                };
-                let slots = crossing * frames + at..crossing * frames + at + GROUP;
-                age.store_slice(&mut self.ages[slots.clone()]);
-                weight.store_slice(&mut self.weights[slots]);
+        let ages = &self.whole_ages[..count.next_multiple_of(GROUP)];
+        self.ages.set(ages.iter().copied());
+        if role == Role::Writer {
+            self.weights[..self.frames].copy_from_slice(&self.rates[..self.frames]);
+        }
+    }
+
+    /// Each interval claims `depth` crossings, and the next takes back what is its own: that is
+    /// cheaper than branching.
+    #[inline(always)]
+    fn find_intervals(&mut self, depth: usize) {
+        let starts = self.positions[..self.frames].iter().enumerate();
+        if depth <= GROUP {
+            for (frame, &start) in starts {
+                let first = crossings(0, start) % MAX_CROSSINGS;
+                self.intervals[first..first + GROUP].fill(frame as u8);
+            }
+        } else {
+            for (frame, &start) in starts {
+                self.intervals[crossings(0, start)..][..depth].fill(frame as u8);
             }
         }
     }
@@ -141,5 +192,5 @@ impl Schedule {
 /// The irregular frames between two positions.
 #[inline(always)]
 pub(super) fn crossings(from: u64, to: u64) -> usize {
-    ((to >> FRACTION_BITS) - (from >> FRACTION_BITS)) as usize
+    (to >> FRACTION_BITS).wrapping_sub(from >> FRACTION_BITS) as usize
 }

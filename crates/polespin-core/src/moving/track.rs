@@ -26,10 +26,17 @@ pub(super) fn half_step(speed: f64) -> u64 {
     (speed + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
 }
 
+/// A way of up to 256 frames as a number, by steps that vectorise.
+#[inline(always)]
+pub(super) fn in_frames(way: u64) -> f64 {
+    const BASE: f64 = ROUNDER / 2.0;
+    f64::from_bits(BASE.to_bits().wrapping_add(way)) - BASE
+}
+
 /// The part of `position` past a whole frame, from 0 to 1.
 #[inline(always)]
 pub(super) fn fraction(position: u64) -> f64 {
-    f64::from_bits(1.0_f64.to_bits() | (position % ONE) << (52 - FRACTION_BITS)) - 1.0
+    in_frames(position % ONE)
 }
 
 #[derive(Clone, Copy, Debug)]

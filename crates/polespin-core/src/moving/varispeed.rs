@@ -10,7 +10,8 @@ use crate::{Error, Filter, Sample};
 /// Each output frame has a speed, in input frames per output frame, and between frames the speed
 /// moves in a straight line. The first output frame lies on the first input frame. The filter
 /// follows the slower of the two rates (see [`clock_rate`](crate::clock_rate)), so nothing aliases
-/// at any speed.
+/// at any speed. Low frequencies come out `filter.group_delay(0.0) / clock_rate(speed)` frames
+/// late; to end a stream, feed it silence.
 ///
 /// The output is the same, bit for bit, however the stream is cut into blocks. Only the
 /// constructors allocate; every other method is real-time safe. Tails and samples that are not

@@ -69,9 +69,14 @@ impl Timing {
         }
     }
 
-    /// A branch's two taps for a frame that lies `age` from the tick they refer to.
+    /// A branch's two taps for a frame that lies `age` from the tick they refer to. In the down
+    /// form they include what an input frame counts for, which is its length.
     pub fn taps(self, branch: &Branch, feedback: Complex64, age: f64) -> Complex64 {
-        let mode = |time: f64| branch.residue * (branch.pole * time).exp();
+        let weight = match self.form {
+            Form::Up => 1.0,
+            Form::Down => self.frame,
+        };
+        let mode = |time: f64| weight * branch.residue * (branch.pole * time).exp();
         match self.basis {
             Basis::Complex => mode(age),
             Basis::Direct => Complex64::new(mode(age).re, feedback.im * mode(age - self.tick).re),

@@ -135,7 +135,7 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
             turns: &constants.turns,
             taps: steady.taps[bank].load(simd),
         };
-        let feedback = constants.feedback.load(simd);
+        let feedback = &constants.feedback;
         if UP {
             paced::up::<S, V, DIRECT>(simd, &mut pace, feedback, channels, chunk);
         } else {
@@ -156,16 +156,18 @@ struct Recursion<'a, S, V> {
 
 impl<S: Simd, V: Vector<S>> Pace<S, V> for Recursion<'_, S, V> {
     #[inline(always)]
-    fn step(&mut self) -> bool {
-        self.phase.now += self.phase.step;
-        self.phase.now >= self.phase.period
+    fn will_tick(&self) -> bool {
+        self.phase.now >= self.phase.period - self.phase.step
     }
 
     #[inline(always)]
-    fn turn(&mut self, ticked: bool) {
-        if ticked {
-            self.phase.now -= self.phase.period;
-        }
+    fn advance(&mut self, ticked: bool) {
+        let Phase { now, step, period } = self.phase;
+        self.phase.now = if ticked {
+            now - (period - step)
+        } else {
+            now + step
+        };
         let [first, second] = &self.turns[usize::from(ticked)];
         let ([aa, ab], [ba, bb]) = (
             first.load::<S, V>(self.simd),

@@ -2,7 +2,7 @@
 
 /// A counter that gains `step` on each frame of the faster side, and ticks on passing `period`.
 ///
-/// It is the paper's `tau`, equation (31), times `period`.
+/// It stands for the paper's `tau`, equation (34), times `period`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Phase {
     /// Below `period`.

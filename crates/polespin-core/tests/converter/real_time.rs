@@ -1,72 +1,44 @@
 //! Nothing but a constructor touches the heap, and tails end without denormal numbers.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use polespin_core::{Converter, Filter, Quality, Ratio, Sampler, SteadyPlan, Varispeed};
 
 use crate::moving::dive;
 use crate::support::*;
-
-thread_local! {
-    static HEAP_CALLS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every call goes to the system allocator unchanged, and counting does not allocate.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: the caller keeps `GlobalAlloc::alloc`'s contract.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: `pointer` came from `alloc` above with this layout.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn nothing_allocates_or_frees_after_construction() {
     let (filter, master) = (standard(), Filter::preset(Quality::Master));
     let speeds = [dive(600), vec![1.5; 400]].concat();
     let (input, mut output) = (vec![0.5_f32; 8000], vec![0.0; 8000]);
-    let at_start = HEAP_CALLS.get();
     let mut converter = Converter::new(&filter, Ratio::from_speed(0.7).unwrap(), 2).unwrap();
     let mut readers = [Varispeed::new, Varispeed::hold].map(|make| make(&filter, 2).unwrap());
     let mut writer = Sampler::new(&filter, 2).unwrap();
-    let constructed = HEAP_CALLS.get();
-    assert!(constructed > at_start);
 
-    converter.advance(2.5).unwrap();
-    converter.push(&input[..5000], &mut output).unwrap();
-    converter
-        .pull_planar(&[&input, &input], &mut [[0.0; 300]; 2])
-        .unwrap();
-    converter.flush(&mut output).unwrap();
-    converter.pull(&input[..2], &mut output).unwrap_err();
-    for reader in &mut readers {
-        reader.set_filter(&master).unwrap();
-        reader.set_cutoff(0.5, 100).unwrap();
-        for _ in 0..2 {
-            reader.pull(&input, &speeds, &mut output).unwrap();
-            if let Some(request) = reader.plan_request() {
-                reader.set_plan(&SteadyPlan::new(&master, request));
+    let heap = allocation_counter::measure(|| {
+        converter.advance(2.5).unwrap();
+        converter.push(&input[..5000], &mut output).unwrap();
+        converter
+            .pull_planar(&[&input, &input], &mut [[0.0; 300]; 2])
+            .unwrap();
+        converter.flush(&mut output).unwrap();
+        converter.pull(&input[..2], &mut output).unwrap_err();
+        for reader in &mut readers {
+            reader.set_filter(&master).unwrap();
+            reader.set_cutoff(0.5, 100).unwrap();
+            for _ in 0..2 {
+                reader.pull(&input, &speeds, &mut output).unwrap();
+                if let Some(request) = reader.plan_request() {
+                    reader.set_plan(&SteadyPlan::new(&master, request));
+                }
             }
+            reader.reset();
         }
-        reader.reset();
-    }
-    let [first, second] = &mut readers;
-    first.follow(second);
-    writer.push(&input, &speeds, &mut output).unwrap();
-    assert_eq!(HEAP_CALLS.get(), constructed);
-    assert!(first.steady_frames() > 0);
+        let [first, second] = &mut readers;
+        first.follow(second);
+        writer.push(&input, &speeds, &mut output).unwrap();
+    });
+    assert_eq!((heap.count_total, heap.count_current), (0, 0));
+    assert!(readers[0].steady_frames() > 0);
 }
 
 #[test]
@@ -85,5 +57,18 @@ fn a_tail_ends_in_zeros_and_passes_no_denormal_number() {
                 assert!(output[20_000..].iter().all(|&y| y == 0.0), "{preset:?}");
             }
         }
+    }
+}
+
+#[test]
+fn a_stereo_standard_converter_holds_at_most_8_kb_at_any_ratio() {
+    let filter = standard();
+    for speed in [1.0 / 256.0, 0.918_75, std::f64::consts::E, 256.0] {
+        let mut converter = None;
+        let heap = allocation_counter::measure(|| {
+            converter = Converter::new(&filter, Ratio::from_speed(speed).unwrap(), 2).ok();
+        });
+        assert!(converter.is_some());
+        assert!(heap.bytes_current as usize + size_of::<Converter>() <= 8000);
     }
 }
