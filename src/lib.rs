@@ -2,6 +2,8 @@
 //!
 //! The product is the bundle. What is public here serves this repository's tests and tools only.
 
+mod display;
+mod editor;
 #[allow(missing_docs, reason = "a setting is named after its parameter")]
 pub mod engine;
 pub mod params;
@@ -11,6 +13,8 @@ mod state;
 #[doc(hidden)]
 pub mod worker;
 
+#[cfg(feature = "bench")]
+pub use editor::bench::EditorBench;
 pub use plugin::Polespin;
 pub use plugin::vst3::GetPluginFactory;
 

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use crate::display::Publisher;
+use crate::editor::PolespinEditor;
 use crate::engine::{Engine, settings};
 use crate::params::PolespinParams;
 use crate::state;
@@ -22,6 +24,7 @@ pub struct Polespin {
     params: Arc<PolespinParams>,
     /// Present while the instance is active.
     active: Option<(Engine, Worker)>,
+    publisher: Publisher,
 }
 
 const fn layout(name: &'static str, channels: u32) -> AudioIOLayout {
@@ -56,7 +59,7 @@ impl Plugin for Polespin {
     // VST3 gathers a block's automation points in a list that allocates when it is full.
     const INPUT_EVENT_CAPACITY: usize = 4096;
 
-    type Editor = ();
+    type Editor = PolespinEditor;
     type SysExMessage = ();
     // Posted only to end the framework's task thread, which is not safe to use.
     type BackgroundTask = Box<dyn FnOnce() + Send>;
@@ -68,7 +71,10 @@ impl Plugin for Polespin {
     fn editor(&mut self, _tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
         #[cfg(target_os = "linux")]
         vst3::task_thread::offer(_tasks);
-        None
+        Some(PolespinEditor::new(
+            self.params.clone(),
+            self.publisher.display(),
+        ))
     }
 
     fn params(&self) -> Arc<dyn Params> {
@@ -97,6 +103,7 @@ impl Plugin for Polespin {
             .map(|channels| {
                 let (worker, plans) = Worker::spawn();
                 let sample_rate = f64::from(config.sample_rate);
+                self.publisher.activate(sample_rate);
                 let engine = Engine::new(sample_rate, channels.get() as usize, plans);
                 (engine, worker)
             });
@@ -125,7 +132,10 @@ impl Plugin for Polespin {
         // Read on every call, since a state can be loaded at any time without notice.
         let settings = self.params.settings();
         let transport = timeline(context.transport());
-        engine.process(buffer.as_slice(), &settings, &transport);
+        let audio = buffer.as_slice();
+        self.publisher.input(audio);
+        engine.process(audio, &settings, &transport);
+        self.publisher.output(audio, engine);
         ProcessStatus::Tail(engine.tail_frames())
     }
 }

@@ -1,6 +1,7 @@
 //! Named sets of values, built in or the user's own.
 
 mod format;
+pub(crate) mod user;
 
 use std::sync::LazyLock;
 

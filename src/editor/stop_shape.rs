@@ -1,0 +1,33 @@
+//! A thumbnail of the speed during a stop, as Curve bends it.
+
+use egui::{Align2, Rect, lerp, pos2, vec2};
+
+use super::surface::Surface;
+use super::theme;
+use crate::engine::stop_shape;
+
+pub fn show(surface: &Surface, cell: Rect, curve: f64) {
+    let name_at = cell.center_top() + vec2(0.0, 7.0);
+    surface.text(
+        name_at,
+        Align2::CENTER_CENTER,
+        "Stop Shape",
+        theme::BODY,
+        theme::LABEL,
+    );
+    let rect = cell.with_min_y(cell.top() + 18.0);
+    surface.fill(rect, 4.0, theme::WELL);
+    let inner = rect.shrink(8.0);
+    let points = (-3..=27).map(|step| {
+        let speed = stop_shape(1.0 - (f64::from(step) / 24.0).clamp(0.0, 1.0), curve);
+        let x = lerp(inner.x_range(), (step + 3) as f32 / 30.0);
+        pos2(x, lerp(inner.bottom()..=inner.top(), speed as f32))
+    });
+    surface.line(points, 1.6, surface.accent);
+    surface.describe(
+        rect,
+        "Stop Shape",
+        "",
+        "The speed over the time of a stop, as Curve bends it.",
+    );
+}

@@ -1,0 +1,71 @@
+//! What the plugin may ask of this host.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::params::{
+    HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
+};
+use clack_host::prelude::*;
+
+/// The requests that the main thread has yet to serve.
+#[derive(Default)]
+pub struct Requests {
+    pub callback: AtomicBool,
+    pub size: Mutex<Option<GuiSize>>,
+}
+
+pub struct MainThread;
+
+impl HostHandlers for Requests {
+    type Shared<'a> = Self;
+    type MainThread<'a> = MainThread;
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
+        builder.register::<HostGui>().register::<HostParams>();
+    }
+}
+
+impl SharedHandler<'_> for Requests {
+    fn request_callback(&self) {
+        self.callback.store(true, Ordering::Release);
+    }
+
+    fn request_restart(&self) {}
+
+    fn request_process(&self) {}
+}
+
+impl HostGuiImpl for Requests {
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.size.lock().unwrap() = Some(size);
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn resize_hints_changed(&self) {}
+
+    fn closed(&self, _: bool) {}
+}
+
+impl HostParamsImplShared for Requests {
+    /// The player never stops, so its next block does the flush.
+    fn request_flush(&self) {}
+}
+
+impl MainThreadHandler<'_> for MainThread {}
+
+impl HostParamsImplMainThread for MainThread {
+    fn rescan(&self, _: ParamRescanFlags) {}
+
+    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
+}
