@@ -4,12 +4,16 @@ mod automation;
 mod bridge;
 mod filter;
 mod instances;
+#[cfg(target_os = "linux")]
+mod leaks;
 mod parameters;
-mod tape;
 mod presets;
 mod robustness;
 mod state;
+mod tape;
 mod vst3;
+#[cfg(target_os = "linux")]
+mod vst3_frame;
 mod worker;
 
 use std::sync::LazyLock;

@@ -16,6 +16,7 @@
 
 mod audio_thread;
 mod callbacks;
+mod editor;
 mod host;
 mod inspect;
 mod library;

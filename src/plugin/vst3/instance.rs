@@ -1,11 +1,12 @@
 //! The framework's VST3 object, with the answers corrected that hosts would trip over.
 
+use std::ptr;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use nice_plug::wrapper::vst3::Wrapper;
-use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr};
 
 use crate::Polespin;
 
@@ -39,16 +40,6 @@ impl Class for Instance {
         IProcessContextRequirements,
         IUnitInfo,
     );
-}
-
-/// Implements methods of an interface by passing them on unchanged.
-macro_rules! pass_on {
-    ($interface:ident: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)+) => {$(
-        unsafe fn $name(&self, $($argument: $kind),*) -> $result {
-            // SAFETY: it is the same method, so the host's promises are the ones it needs.
-            unsafe { $interface::$name(&self.inner, $($argument),*) }
-        }
-    )+};
 }
 
 impl IAudioProcessorTrait for Instance {
@@ -117,7 +108,15 @@ impl IEditControllerTrait for Instance {
         getParamNormalized(id: ParamID) -> ParamValue;
         setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
         setComponentHandler(handler: *mut IComponentHandler) -> tresult;
-        createView(name: FIDString) -> *mut IPlugView;
+    }
+
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        // SAFETY: the host's promises are passed on, and we own the reference that comes back.
+        let view = unsafe { ComPtr::from_raw(self.inner.createView(name)) };
+        #[cfg(target_os = "linux")]
+        return view.map_or(ptr::null_mut(), super::view::View::wrap);
+        #[cfg(not(target_os = "linux"))]
+        view.map_or(ptr::null_mut(), ComPtr::into_raw)
     }
 
     /// The framework panics on the index just past the last.

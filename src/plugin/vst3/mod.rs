@@ -1,9 +1,21 @@
 //! The VST3 module: its entry points, and a factory that makes our [`Instance`].
 #![allow(non_snake_case, reason = "VST3 names these functions")]
 
+/// Implements methods of an interface by passing them on to `self.inner` unchanged.
+macro_rules! pass_on {
+    ($interface:ident: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)+) => {$(
+        unsafe fn $name(&self, $($argument: $kind),*) -> $result {
+            // SAFETY: it is the same method, so the host's promises are the ones it needs.
+            unsafe { $interface::$name(&self.inner, $($argument),*) }
+        }
+    )+};
+}
+
 mod instance;
 #[cfg(target_os = "linux")]
 pub(super) mod task_thread;
+#[cfg(target_os = "linux")]
+mod view;
 
 use std::ffi::c_void;
 use std::ptr;
