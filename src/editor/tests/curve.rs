@@ -6,10 +6,11 @@ use super::*;
 use crate::editor::stand::RATE;
 
 /// The frames that are recorded before the tape leaves its rest, skipped, and then measured.
-const FRAMES: [usize; 3] = [16_000, 7000, 8192];
+const FRAMES: [usize; 3] = [40_000, 7000, 32_768];
 
 /// At a simple fraction of the host's rate, far images would land on the very tone that is
-/// measured. So neither this nor any ratio here is one.
+/// measured. So neither this nor any ratio here is one. Nor is any elliptic order odd: those leave
+/// hundreds of images near -120 dB, and one is always too close to be told from a tone in a notch.
 const BRIDGE_HZ: f64 = 22_050.0;
 
 type Values<'a> = &'a [(&'a str, &'a str)];
@@ -52,7 +53,7 @@ fn compare(
     for point in &trace.points {
         let (hz, plotted_db) = (chart.x.value(point.x), chart.y.value(point.y));
         let (played_hz, heard_hz) = path(hz);
-        let is_new = hz > 1.25 * last.0 || (plotted_db - last.1).abs() > 8.0;
+        let is_new = hz > 1.25 * last.0 || (plotted_db - last.1).abs() > 5.0;
         // A tone next to 0 or Nyquist cannot be told from its own image.
         let is_clear = [played_hz, heard_hz]
             .iter()
@@ -100,7 +101,7 @@ fn a_fast_tape_passes_and_rejects_what_is_plotted() {
             1.5013,
             &[
                 ("family", "Chebyshev I"),
-                ("order", "12"),
+                ("order", "11"),
                 ("cutoff", "40 %"),
             ],
             -110.0,
@@ -114,7 +115,7 @@ fn a_fast_tape_passes_and_rejects_what_is_plotted() {
             ],
             -110.0,
         ),
-        (1.7013, &[("order", "9")], -80.0),
+        (1.7013, &[("order", "10")], -80.0),
     ] {
         assert_covers(
             compare("Tape", ratio, values, |hz| (hz, fold(hz * ratio, RATE))),
@@ -140,7 +141,7 @@ fn a_slow_tape_leaves_the_images_that_are_plotted() {
 fn the_bridge_passes_and_folds_what_is_plotted() {
     for (mode, depth_db) in [
         (&[][..], -110.0),
-        (&[("order", "9"), ("cutoff", "70 %")], -80.0),
+        (&[("order", "10"), ("cutoff", "70 %")], -80.0),
         (&[("hold", "On")], -110.0),
         (&[("anti_alias", "Off"), ("cutoff", "60 %")], -100.0),
     ] {
