@@ -10,10 +10,12 @@ mod parameters;
 mod presets;
 mod robustness;
 mod state;
+mod stored;
 mod tape;
 mod vst3;
 #[cfg(target_os = "linux")]
 mod vst3_frame;
+mod vst3_stream;
 mod worker;
 
 use std::sync::LazyLock;
