@@ -1,0 +1,67 @@
+//! Our own converters.
+
+use std::sync::LazyLock;
+
+use fearless_simd::Level;
+use polespin_core::{Converter, Filter, Quality, Ratio, Varispeed};
+
+use crate::job::{
+    BLOCK_FRAMES, Float, Job, Motion, Moved, Resampler, SWEEP_FRAMES, Setting, in_blocks,
+    swept_speed,
+};
+
+/// The speeds are the caller's signal, like the audio, so they are made beforehand.
+static SWEEP: LazyLock<Vec<f64>> = LazyLock::new(|| (0..SWEEP_FRAMES).map(swept_speed).collect());
+
+pub fn preset<T: Float>(quality: Quality) -> Setting<T> {
+    tuned(quality, Level::new(), BLOCK_FRAMES)
+}
+
+pub fn tuned<T: Float>(quality: Quality, level: Level, block_frames: usize) -> Setting<T> {
+    LazyLock::force(&SWEEP);
+    let filter = Filter::preset(quality);
+    let build = move |job: Job| -> Option<Box<dyn Resampler<T>>> {
+        if job.motion == Motion::Fixed {
+            let ratio = Ratio::from_frames(job.from_hz.into(), job.to_hz.into()).ok()?;
+            let mut converter = Converter::new(&filter, ratio, job.channels).ok()?;
+            converter.set_simd_level(level);
+            return Some(Box::new(Fixed(converter, block_frames)));
+        }
+        let mut reader = Varispeed::new(&filter, job.channels).ok()?;
+        reader.set_simd_level(level);
+        Some(Box::new(Moving(reader, job)))
+    };
+    Setting {
+        label: format!("{quality:?}"),
+        build: Box::new(build),
+    }
+}
+
+struct Fixed(Converter, usize);
+
+impl<T: Float> Resampler<T> for Fixed {
+    fn run(&mut self, input: &[T], output: &mut [T]) -> Moved {
+        let (channels, read) = (self.0.channels(), self.1);
+        in_blocks((input, output), channels, |_, input, output| {
+            let written = self.0.push(input.get(..read * channels)?, output).ok()?;
+            Some(Moved { read, written })
+        })
+    }
+}
+
+struct Moving(Varispeed, Job);
+
+impl<T: Float> Resampler<T> for Moving {
+    fn run(&mut self, input: &[T], output: &mut [T]) -> Moved {
+        let Self(reader, job) = self;
+        let (held, written) = ([job.speed(); BLOCK_FRAMES], BLOCK_FRAMES);
+        in_blocks((input, output), job.channels, |block, input, output| {
+            let speeds = match job.motion {
+                Motion::Swept => &SWEEP[block * written % SWEEP_FRAMES..][..written],
+                _ => &held,
+            };
+            let read = reader.pull(input, speeds, output).ok()?;
+            Some(Moved { read, written })
+        })
+    }
+}
