@@ -1,6 +1,6 @@
 //! The sample types, and their way to and from the kernels' `f64`.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, f32x8, f64x4, prelude::*};
 
 use crate::kernel::vectorised;
 
@@ -24,7 +24,7 @@ pub(crate) trait Convert: Sized {
 }
 
 macro_rules! convert {
-    ($sample:ty) => {
+    ($sample:ty, $widen:ident, $narrow:ident) => {
         impl Convert for $sample {
             #[inline]
             fn to_f64(self) -> f64 {
@@ -37,11 +37,11 @@ macro_rules! convert {
             }
 
             fn widen(level: Level, from: &[Self], to: &mut [f64]) {
-                vectorised!(level, _simd => map(from, to, Self::to_f64));
+                vectorised!(level, simd => $widen(simd, from, to));
             }
 
             fn narrow(level: Level, from: &[f64], to: &mut [Self]) {
-                vectorised!(level, _simd => map(from, to, Self::from_f64));
+                vectorised!(level, simd => $narrow(simd, from, to));
             }
 
             fn widen_stereo(level: Level, [left, right]: [&[Self]; 2], to: &mut [f64]) {
@@ -53,8 +53,8 @@ macro_rules! convert {
             }
 
             fn narrow_channel(level: Level, from: &[f64], channel: usize, of: usize, to: &mut [Self]) {
-                vectorised!(level, _simd => match (channel, of) {
-                    (0, 1) => map(from, to, Self::from_f64),
+                vectorised!(level, simd => match (channel, of) {
+                    (0, 1) => $narrow(simd, from, to),
                     (0, 2) => pick(from, 0, 2, to),
                     (1, 2) => pick(from, 1, 2, to),
                     _ => pick(from, channel, of, to),
@@ -64,24 +64,68 @@ macro_rules! convert {
     };
 }
 
-convert!(f32);
-convert!(f64);
+convert!(f32, widen, narrow);
+convert!(f64, copy, copy);
+
+/// The samples that are converted in one step.
+const GROUP: usize = 8;
+
+// These two name their vectors. Left to itself, the compiler gathers lanes across groups on
+// AVX-512, which takes half as long as the whole kernel.
+
+#[inline(always)]
+fn widen(simd: impl Simd, from: &[f32], to: &mut [f64]) {
+    in_groups(
+        from,
+        to,
+        f32::to_f64,
+        #[inline(always)]
+        |from, to| {
+            let (low, high) = f32x8::load_array(simd, *from).widen();
+            low.store_slice(&mut to[..GROUP / 2]);
+            high.store_slice(&mut to[GROUP / 2..]);
+        },
+    );
+}
+
+#[inline(always)]
+fn narrow(simd: impl Simd, from: &[f64], to: &mut [f32]) {
+    in_groups(
+        from,
+        to,
+        f32::from_f64,
+        #[inline(always)]
+        |from, to| {
+            let low = f64x4::from_slice(simd, &from[..GROUP / 2]);
+            let high = f64x4::from_slice(simd, &from[GROUP / 2..]);
+            low.narrow(high).store_array(to);
+        },
+    );
+}
+
+#[inline(always)]
+fn copy(_: impl Simd, from: &[f64], to: &mut [f64]) {
+    to.copy_from_slice(from);
+}
 
 /// Converts between slices of one length. The last group overlaps the one before it, which for
 /// short blocks is much faster than a scalar remainder.
 #[inline(always)]
-fn map<A: Copy, B>(from: &[A], to: &mut [B], convert: impl Fn(A) -> B + Copy) {
-    const GROUP: usize = 8;
-    if let (Some(from), Some(to)) = (from.last_chunk::<GROUP>(), to.last_chunk_mut::<GROUP>()) {
-        *to = std::array::from_fn(|index| convert(from[index]));
-    } else {
-        for (to, &from) in to.iter_mut().zip(from) {
-            *to = convert(from);
-        }
-    }
-    let groups = to.as_chunks_mut::<GROUP>().0.iter_mut();
-    for (to, from) in groups.zip(from.as_chunks::<GROUP>().0) {
-        *to = std::array::from_fn(|index| convert(from[index]));
+fn in_groups<A: Copy, B>(
+    from: &[A],
+    to: &mut [B],
+    one: impl Fn(A) -> B,
+    group: impl Fn(&[A; GROUP], &mut [B; GROUP]),
+) {
+    let (Some(last_from), Some(last_to)) = (from.last_chunk(), to.last_chunk_mut()) else {
+        return to
+            .iter_mut()
+            .zip(from)
+            .for_each(|(to, &from)| *to = one(from));
+    };
+    group(last_from, last_to);
+    for (to, from) in to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0) {
+        group(from, to);
     }
 }
 

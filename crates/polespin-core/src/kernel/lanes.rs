@@ -42,13 +42,34 @@ impl Pair {
 
 /// A whole bank in registers, or its lower half when the upper one is unused.
 pub(crate) trait Vector<S: Simd>: SimdFloat<S, Element = f64> {
+    /// Whether it takes a single register, which leaves many to spare.
+    const IS_NATIVE: bool = Self::LEN <= S::f64s::LEN;
+
     /// Adds the lanes down to four.
     fn fold(self) -> f64x4<S>;
 
-    /// `a * c + b * d`, added down to four lanes.
     #[inline(always)]
-    fn dot([a, b]: [Self; 2], [c, d]: [Self; 2]) -> f64x4<S> {
-        a.mul_add(c, b * d).fold()
+    fn sum(self) -> f64 {
+        let (low, high) = self.fold().split();
+        let halves = low + high;
+        halves[0] + halves[1]
+    }
+
+    /// The sums of the lanes of two vectors.
+    #[inline(always)]
+    fn sum_two(simd: S, a: Self, b: Self) -> f64x2<S> {
+        let interleaved = if Self::IS_NATIVE && Self::LEN == LANES {
+            let is_even = Self::Mask::from_bitmask(simd, 0x55);
+            (is_even.select(a, b) + a.slide_within_blocks::<1>(b)).fold()
+        } else {
+            let (a, b) = (a.fold(), b.fold());
+            let even = f64x4::load_array(simd, [a[0], b[0], a[2], b[2]]);
+            let odd = f64x4::load_array(simd, [a[1], b[1], a[3], b[3]]);
+            // Adding zero keeps the compiler from x86's horizontal addition, which is far slower.
+            even + 0.0 + odd
+        };
+        let (low, high) = interleaved.split();
+        low + high
     }
 }
 
@@ -67,14 +88,15 @@ impl<S: Simd> Vector<S> for f64x8<S> {
     }
 }
 
-/// The sums of the lanes of two vectors.
+/// A matrix, given by its columns, times a vector.
 #[inline(always)]
-pub(crate) fn sum_two<S: Simd>(simd: S, a: f64x4<S>, b: f64x4<S>) -> f64x2<S> {
-    let even = f64x4::load_array(simd, [a[0], b[0], a[2], b[2]]);
-    let odd = f64x4::load_array(simd, [a[1], b[1], a[3], b[3]]);
-    // Adding zero keeps the compiler from x86's horizontal addition, which is far slower.
-    let (low, high) = (even + 0.0 + odd).split();
-    low + high
+pub(crate) fn transform<S: Simd, V: Vector<S>>(
+    simd: S,
+    matrix: &[Pair; 2],
+    [a, b]: [V; 2],
+) -> [V; 2] {
+    let ([aa, ab], [ba, bb]) = (matrix[0].load::<S, V>(simd), matrix[1].load::<S, V>(simd));
+    [a.mul_add(aa, b * ba), a.mul_add(ab, b * bb)]
 }
 
 /// The complex product.

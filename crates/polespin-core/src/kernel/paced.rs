@@ -51,9 +51,12 @@ pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
     in_runs!(pace, output in outputs, ticked => {
         if ticked {
             let Some(input) = inputs.next() else { return };
-            let [near, far] = feedback.load::<S, V>(simd);
-            channels.update(
+            pace.advance(true);
+            let ([a, b], [near, far]) = (pace.taps(), feedback.load::<S, V>(simd));
+            channels.update_and_emit(
                 simd,
+                output,
+                chunk.add,
                 #[inline(always)]
                 |channel, [first, second]| {
                     let fed = second.mul_add(far, V::splat(simd, input[channel]));
@@ -62,12 +65,14 @@ pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
                     } else {
                         second.mul_sub(near, first * far)
                     };
-                    [first.mul_add(near, fed), second]
+                    let first = first.mul_add(near, fed);
+                    ([first, second], first.mul_add(a, second * b))
                 },
             );
+        } else {
+            pace.advance(false);
+            tap(simd, pace.taps(), channels, output, chunk.add);
         }
-        pace.advance(ticked);
-        tap(simd, pace.taps(), channels, output, chunk.add);
     });
 }
 
@@ -83,24 +88,28 @@ pub(crate) fn down<S: Simd, V: Vector<S>, const DIRECT: bool>(
     let mut inputs = chunk.input.chunks_exact(channels.count());
     let mut outputs = chunk.output.chunks_exact_mut(channels.count());
     in_runs!(pace, input in inputs, ticked => {
-        kick(simd, pace.taps(), channels, input);
-        pace.advance(ticked);
         if ticked {
             let Some(output) = outputs.next() else { return };
-            channels.emit(simd, output, chunk.add, |[first, _]| first.fold());
-            let [near, far] = feedback.load::<S, V>(simd);
-            channels.update(
+            let (taps, [near, far]) = (pace.taps(), feedback.load::<S, V>(simd));
+            channels.update_and_emit(
                 simd,
+                output,
+                chunk.add,
                 #[inline(always)]
-                |_, [first, second]| {
-                    if DIRECT {
+                |channel, state| {
+                    let [first, second] = kicked(simd, taps, state, input[channel]);
+                    let state = if DIRECT {
                         [first.mul_add(near, second), first * far]
                     } else {
                         multiply([first, second], [near, far])
-                    }
+                    };
+                    (state, first)
                 },
             );
+        } else {
+            kick(simd, pace.taps(), channels, input);
         }
+        pace.advance(ticked);
     });
 }
 
@@ -108,7 +117,7 @@ pub(crate) fn down<S: Simd, V: Vector<S>, const DIRECT: bool>(
 #[inline(always)]
 pub(crate) fn tap<S: Simd, V: Vector<S>>(
     simd: S,
-    taps: [V; 2],
+    [a, b]: [V; 2],
     channels: &impl Channels<S, V>,
     output: &mut [f64],
     add: bool,
@@ -118,7 +127,7 @@ pub(crate) fn tap<S: Simd, V: Vector<S>>(
         output,
         add,
         #[inline(always)]
-        |state| V::dot(state, taps),
+        |[first, second]| first.mul_add(a, second * b),
     );
 }
 
@@ -126,16 +135,24 @@ pub(crate) fn tap<S: Simd, V: Vector<S>>(
 #[inline(always)]
 pub(crate) fn kick<S: Simd, V: Vector<S>>(
     simd: S,
-    [a, b]: [V; 2],
+    taps: [V; 2],
     channels: &mut impl Channels<S, V>,
     input: &[f64],
 ) {
     channels.update(
         simd,
         #[inline(always)]
-        |channel, [first, second]| {
-            let sample = V::splat(simd, input[channel]);
-            [a.mul_add(sample, first), b.mul_add(sample, second)]
-        },
+        |channel, state| kicked(simd, taps, state, input[channel]),
     );
+}
+
+#[inline(always)]
+fn kicked<S: Simd, V: Vector<S>>(
+    simd: S,
+    [a, b]: [V; 2],
+    [first, second]: [V; 2],
+    sample: f64,
+) -> [V; 2] {
+    let sample = V::splat(simd, sample);
+    [a.mul_add(sample, first), b.mul_add(sample, second)]
 }

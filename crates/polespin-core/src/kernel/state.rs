@@ -2,9 +2,9 @@
 
 use std::hint::cold_path;
 
-use fearless_simd::{f64x2, f64x4, prelude::*};
+use fearless_simd::{f64x2, prelude::*};
 
-use super::lanes::{LANES, Pair, Vector, sum_two};
+use super::lanes::{LANES, Pair, Vector};
 
 /// A state below this is set to zero, long before it is a denormal number in `f64` or the output
 /// is one in `f32`.
@@ -59,29 +59,62 @@ pub(crate) trait Channels<S: Simd, V: Vector<S>> {
 
     /// Sums the branches' outputs, `branches(state)`, into `frame`: on top of it if `add`.
     #[inline(always)]
-    fn emit(&self, simd: S, frame: &mut [f64], add: bool, branches: impl Fn([V; 2]) -> f64x4<S>) {
-        let (pairs, odd) = frame.as_chunks_mut::<2>();
-        for (index, pair) in pairs.iter_mut().enumerate() {
-            let first = branches(self.get(simd, 2 * index));
-            let second = branches(self.get(simd, 2 * index + 1));
-            let mut sums = sum_two(simd, first, second);
-            if add {
-                cold_path();
-                sums += f64x2::load_array(simd, *pair);
-            }
-            sums.store_array(pair);
+    fn emit(&self, simd: S, frame: &mut [f64], add: bool, branches: impl Fn([V; 2]) -> V) {
+        sum_into(
+            simd,
+            frame,
+            add,
+            #[inline(always)]
+            |channel| branches(self.get(simd, channel)),
+        );
+    }
+
+    /// Both in one pass, with a `step` that returns the new state and the branches' outputs.
+    #[inline(always)]
+    fn update_and_emit(
+        &mut self,
+        simd: S,
+        frame: &mut [f64],
+        add: bool,
+        step: impl Fn(usize, [V; 2]) -> ([V; 2], V),
+    ) {
+        sum_into(
+            simd,
+            frame,
+            add,
+            #[inline(always)]
+            |channel| {
+                let (state, branches) = step(channel, self.get(simd, channel));
+                self.set(channel, state);
+                branches
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn sum_into<S: Simd, V: Vector<S>>(
+    simd: S,
+    frame: &mut [f64],
+    add: bool,
+    mut branches: impl FnMut(usize) -> V,
+) {
+    let (pairs, odd) = frame.as_chunks_mut::<2>();
+    for (index, pair) in pairs.iter_mut().enumerate() {
+        let mut sums = V::sum_two(simd, branches(2 * index), branches(2 * index + 1));
+        if add {
+            cold_path();
+            sums += f64x2::load_array(simd, *pair);
         }
-        if let [last] = odd {
-            let lanes = branches(self.get(simd, self.count() - 1));
-            let (low, high) = lanes.split();
-            let halves = low + high;
-            let mut sum = halves[0] + halves[1];
-            if add {
-                cold_path();
-                sum += *last;
-            }
-            *last = sum;
+        sums.store_array(pair);
+    }
+    if let [last] = odd {
+        let mut sum = branches(2 * pairs.len()).sum();
+        if add {
+            cold_path();
+            sum += *last;
         }
+        *last = sum;
     }
 }
 

@@ -1,6 +1,6 @@
 //! `r exp(p t)` for any `t` within one tick, as a short polynomial in each of a few segments.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, prelude::*, u64x8};
 use num_complex::Complex64;
 
 use super::lanes::{Pair, Vector, multiply};
@@ -16,6 +16,9 @@ const TERMS: usize = 5;
 
 /// Adding this to a time rounds it to a segment's centre, with the index in the lowest bits.
 const ROUNDER: f64 = (1_u64 << 52) as f64 / SEGMENTS as f64;
+
+/// Times are worked out in groups of this many.
+pub(crate) const GROUP: usize = 8;
 
 /// The modes of one bank.
 #[derive(Clone, Debug)]
@@ -97,18 +100,18 @@ impl<const N: usize> Times<N> {
         offsets: [0.0; N],
     };
 
+    /// Does what [`locate`] does, to the group from index `at` on.
     #[inline(always)]
-    pub fn set(&mut self, times: impl Iterator<Item = f64>) {
-        let slots = self.segments.iter_mut().zip(&mut self.offsets);
-        for (time, (segment, offset)) in times.zip(slots) {
-            (*segment, *offset) = locate(time);
-        }
+    pub fn set<S: Simd>(&mut self, at: usize, times: f64x8<S>) {
+        let rounded = times + ROUNDER;
+        (rounded.bitcast::<u64x8<S>>() & 0xff).store_slice(&mut self.segments[at..][..GROUP]);
+        (times - (rounded - ROUNDER)).store_slice(&mut self.offsets[at..][..GROUP]);
     }
 
-    /// `N` is a power of two, so wrapping the index costs less than checking it.
     #[inline(always)]
     pub fn get(&self, index: usize) -> (u64, f64) {
-        (self.segments[index % N], self.offsets[index % N])
+        let index = index.min(N - 1);
+        (self.segments[index], self.offsets[index])
     }
 }
 

@@ -1,7 +1,12 @@
 //! How fast the filter's clock runs.
 
+use fearless_simd::{f64x8, prelude::*};
+
 /// The half-width of the rounded corner, in speed.
 const KNEE: f64 = 0.05;
+
+/// What makes the slope of the corner's cubic meet those of the lines on both sides.
+const KNEE_BEND: f64 = 1.0 / (6.0 * KNEE * KNEE);
 
 /// The speed up to which the clock ticks exactly with the irregular side.
 pub(super) const BELOW_KNEE: f64 = 1.0 - KNEE;
@@ -13,8 +18,15 @@ pub(super) const BELOW_KNEE: f64 = 1.0 - KNEE;
 /// crossed it.
 #[inline(always)]
 pub fn clock_rate(speed: f64) -> f64 {
-    let depth = larger(KNEE - (speed - 1.0).abs(), 0.0);
-    smaller(speed, 1.0) - depth * depth * depth * (1.0 / (6.0 * KNEE * KNEE))
+    let depth = (KNEE - (speed - 1.0).abs()).max(0.0);
+    speed.min(1.0) - depth * depth * depth * KNEE_BEND
+}
+
+/// [`clock_rate`] for a group of speeds.
+#[inline(always)]
+pub(super) fn clock_rates<S: Simd>(speeds: f64x8<S>) -> f64x8<S> {
+    let depths = (-(speeds - 1.0).abs() + KNEE).max(0.0);
+    speeds.min(1.0) - depths * depths * depths * KNEE_BEND
 }
 
 /// Which rate the filter follows.
@@ -34,16 +46,4 @@ impl Clock {
             Self::Regular => 1.0,
         }
     }
-}
-
-// `f64::max` and `min` take extra instructions to treat NaN, which never gets here.
-
-#[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }

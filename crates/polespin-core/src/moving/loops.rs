@@ -90,7 +90,6 @@ impl<const READER: bool> Kernel for Free<'_, READER> {
         let (table, schedule) = (&self.tables[bank], self.schedule);
         let mut inputs = chunk.input.chunks_exact(channels.count());
         let mut outputs = chunk.output.chunks_exact_mut(channels.count());
-        let mut crossing = 0;
         let mut span = schedule.spans.get(0);
         let mut decay = table.decay::<S, V>(simd, span);
         for frame in 0..schedule.frames {
@@ -106,18 +105,17 @@ impl<const READER: bool> Kernel for Free<'_, READER> {
                     #[inline(always)]
                     |_, state| multiply(state, decay),
                 );
-                for _ in 0..count {
+                for nth in 0..count {
                     let Some(input) = inputs.next() else { return };
                     kick(
                         simd,
-                        table.mode(simd, schedule.ages.get(crossing)),
+                        table.mode(simd, schedule.ages.get(schedule.place_of(frame, nth))),
                         channels,
                         input,
                     );
-                    crossing += 1;
                 }
                 let Some(output) = outputs.next() else { return };
-                channels.emit(simd, output, chunk.add, |[real, _]| real.fold());
+                channels.emit(simd, output, chunk.add, |[real, _]| real);
             } else {
                 let Some(input) = inputs.next() else { return };
                 channels.update(
@@ -125,16 +123,15 @@ impl<const READER: bool> Kernel for Free<'_, READER> {
                     #[inline(always)]
                     |channel, [real, imaginary]| [real + input[channel], imaginary],
                 );
-                for _ in 0..count {
+                for nth in 0..count {
                     let Some(output) = outputs.next() else { return };
                     tap(
                         simd,
-                        table.mode(simd, schedule.ages.get(crossing)),
+                        table.mode(simd, schedule.ages.get(schedule.place_of(frame, nth))),
                         channels,
                         output,
                         chunk.add,
                     );
-                    crossing += 1;
                 }
                 let conjugate = [decay[0], -decay[1]];
                 channels.update(

@@ -3,6 +3,7 @@
 mod anchor;
 mod clock;
 mod controls;
+mod interval;
 mod loops;
 mod plan;
 mod render;

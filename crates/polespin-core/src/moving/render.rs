@@ -54,7 +54,7 @@ impl Engine {
         let (first, cutoff) = (speeds[0], self.track.cutoff);
         let Some(before) = self.track.speed else {
             let rate = cutoff.after(1) * self.clock.rate(first);
-            self.schedule.begin(self.role, first, rate);
+            self.schedule.begin(simd, self.role, first, rate);
             return (Method::Free, 1, ONE);
         };
         if let Some(plan) = self.fitting_plan().filter(|plan| plan.speed == first) {
@@ -78,9 +78,8 @@ impl Engine {
             if before <= BELOW_KNEE && first <= BELOW_KNEE {
                 frames = leading(speeds, |speed| speed <= BELOW_KNEE);
                 let speeds = &speeds[..frames];
-                self.schedule.place(&self.track, before, speeds);
-                self.schedule
-                    .time_slow(self.role, cutoff.target, before, speeds);
+                self.schedule.place(simd, &self.track, before, speeds);
+                self.schedule.time_slow(simd, self.role, cutoff.target);
                 return (Method::Slow, frames, self.schedule.end());
             }
             frames = frames.min(leading(speeds, |speed| speed > BELOW_KNEE) + 1);
@@ -89,8 +88,8 @@ impl Engine {
         let bits = speeds[..frames].iter().map(|speed| speed.to_bits() as i64);
         let top = f64::from_bits(bits.fold(before.abs().to_bits() as i64, i64::max) as u64);
         let speeds = &speeds[..frames.min(most_frames(top))];
-        self.schedule.place(&self.track, before, speeds);
-        self.schedule.set_clock(self.clock, cutoff, before, speeds);
+        self.schedule.place(simd, &self.track, before, speeds);
+        self.schedule.set_clock(simd, self.clock, cutoff);
         self.schedule.time_crossings(simd, self.role, depth(top));
         (Method::Free, speeds.len(), self.schedule.end())
     }

@@ -3,7 +3,7 @@
 //! The side that has a speed for each frame is the regular side: a reader's output, a writer's
 //! input. The frames of the other, irregular side fall where the position passes a whole number.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, f64x8, prelude::*, u64x8};
 
 use crate::Error;
 use crate::kernel::vectorised;
@@ -26,17 +26,22 @@ pub(super) fn half_step(speed: f64) -> u64 {
     (speed + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
 }
 
-/// A way of up to 256 frames as a number, by steps that vectorise.
+/// [`half_step`] for a group of speeds.
 #[inline(always)]
-pub(super) fn in_frames(way: u64) -> f64 {
-    const BASE: f64 = ROUNDER / 2.0;
-    f64::from_bits(BASE.to_bits().wrapping_add(way)) - BASE
+pub(super) fn half_steps<S: Simd>(speeds: f64x8<S>) -> u64x8<S> {
+    (speeds + ROUNDER).bitcast::<u64x8<S>>() - ROUNDER.to_bits()
 }
 
 /// The part of `position` past a whole frame, from 0 to 1.
-#[inline(always)]
 pub(super) fn fraction(position: u64) -> f64 {
-    in_frames(position % ONE)
+    (position % ONE) as f64 / ONE as f64
+}
+
+/// [`fraction`] for a group of positions, by steps that every instruction set has.
+#[inline(always)]
+pub(super) fn fractions<S: Simd>(positions: u64x8<S>) -> f64x8<S> {
+    const BASE: f64 = ROUNDER / 2.0;
+    ((positions & (ONE - 1)) | BASE.to_bits()).bitcast::<f64x8<S>>() - BASE
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -149,5 +154,13 @@ impl Cutoff {
     #[inline(always)]
     pub fn after(&self, frames: usize) -> f64 {
         self.target + self.slope * self.frames_left.saturating_sub(frames) as f64
+    }
+
+    /// [`after`](Self::after) for a group of frames from `first` on.
+    #[inline(always)]
+    pub fn group_after<S: Simd>(&self, simd: S, first: usize) -> f64x8<S> {
+        let left = self.frames_left.saturating_sub(first) as f64;
+        let lefts = f64x8::from_fn(simd, |lane| -(lane as f64)) + left;
+        lefts.max(0.0) * self.slope + self.target
     }
 }

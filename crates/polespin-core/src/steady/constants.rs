@@ -46,6 +46,8 @@ pub(crate) struct Constants {
     /// The matrices that update the taps, column by column, over a frame without a tick and over
     /// one with: the paper's plus and minus constants.
     pub turns: [[Pair; 2]; 2],
+    /// The same over two frames, with no tick, one and two.
+    pub double_turns: [[Pair; 2]; 3],
 }
 
 impl Timing {
@@ -55,15 +57,19 @@ impl Timing {
             Form::Up => 1.0,
             Form::Down => -1.0,
         };
-        let moves = [self.frame, self.frame - self.tick].map(|time| direction * time);
         for (bank, branches) in banks.iter_mut().zip(branches.chunks(LANES)) {
             for (lane, branch) in branches.iter().enumerate() {
                 let section = self.section(branch);
                 bank.feedback.set_lane(lane, section.feedback());
-                for (matrix, time) in bank.turns.iter_mut().zip(moves) {
-                    let columns = section.matrix((branch.pole * time).exp());
-                    matrix[0].set_lane(lane, columns[0]);
-                    matrix[1].set_lane(lane, columns[1]);
+                for (frames, matrices) in
+                    [(1.0, &mut bank.turns[..]), (2.0, &mut bank.double_turns)]
+                {
+                    for (ticks, matrix) in matrices.iter_mut().enumerate() {
+                        let time = direction * (frames * self.frame - ticks as f64 * self.tick);
+                        let columns = section.matrix((branch.pole * time).exp());
+                        matrix[0].set_lane(lane, columns[0]);
+                        matrix[1].set_lane(lane, columns[1]);
+                    }
                 }
             }
         }

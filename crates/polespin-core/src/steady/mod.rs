@@ -9,13 +9,13 @@ pub(crate) use constants::{Basis, Constants, Timing};
 pub(crate) use phase::Phase;
 
 use crate::filter::Branch;
-use crate::kernel::lanes::{LANES, Pair, Vector};
+use crate::kernel::lanes::{LANES, Pair, Vector, transform};
 use crate::kernel::paced::{self, Pace};
 use crate::kernel::state::{Channels, State};
 use crate::kernel::{self, Chunk, Form, Kernel};
 
 /// The most frames after which the taps are computed afresh from the phase, which ends their drift.
-const ANCHOR_FRAMES: usize = 4096;
+const ANCHOR_FRAMES: usize = 16_384;
 
 /// The frames, a power of two, for which the drift stays below 1e-10 of full scale.
 ///
@@ -34,6 +34,8 @@ pub(crate) struct Steady {
     pub constants: Box<[Constants]>,
     /// In the up form, those of the last output frame; in the down form, of the next input frame.
     taps: Box<[Pair]>,
+    /// Those of the frame after that, if the last kernel kept them.
+    next_taps: Box<[Option<Pair>]>,
     pub anchor_frames: usize,
     /// The frames since the taps were computed afresh, or `None` if that is due.
     since_anchor: Option<usize>,
@@ -48,6 +50,7 @@ impl Steady {
             phase: Phase::default(),
             constants: vec![Constants::default(); banks].into(),
             taps: vec![Pair::default(); banks].into(),
+            next_taps: vec![None; banks].into(),
             anchor_frames: ANCHOR_FRAMES,
             since_anchor: None,
         }
@@ -107,6 +110,7 @@ impl Steady {
         };
         let age = self.timing.tick * age as f64 / period as f64;
         self.taps.fill(Pair::default());
+        self.next_taps.fill(None);
         for (index, branch) in branches.iter().enumerate() {
             let (bank, lane) = (index / LANES, index % LANES);
             let feedback = self.constants[bank].feedback.lane(lane);
@@ -129,11 +133,17 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
     ) {
         let Self(steady, phase) = self;
         let constants = &steady.constants[bank];
+        let taps = steady.taps[bank].load(simd);
         let mut pace = Recursion {
             simd,
             phase: *phase,
-            turns: &constants.turns,
-            taps: steady.taps[bank].load(simd),
+            constants,
+            taps,
+            next: taps,
+        };
+        pace.next = match &steady.next_taps[bank] {
+            Some(next) => next.load(simd),
+            None => pace.turned(pace.will_tick()),
         };
         let feedback = &constants.feedback;
         if UP {
@@ -142,16 +152,36 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
             paced::down::<S, V, DIRECT>(simd, &mut pace, feedback, channels, chunk);
         }
         steady.taps[bank].store(pace.taps);
+        match &mut steady.next_taps[bank] {
+            next if V::IS_NATIVE => next.get_or_insert_default().store(pace.next),
+            next => *next = None,
+        }
         steady.phase.now = pace.phase.now;
     }
 }
 
-/// Taps that follow from the last ones by one of two matrices: the paper's section VI-B.
+/// Taps that follow from earlier ones by a fixed matrix: the paper's section VI-B.
+///
+/// Where there are registers for it, they follow from the last but one. The two chains then hide
+/// each other's latency.
 struct Recursion<'a, S, V> {
     simd: S,
     phase: Phase,
-    turns: &'a [[Pair; 2]; 2],
+    constants: &'a Constants,
     taps: [V; 2],
+    next: [V; 2],
+}
+
+impl<S: Simd, V: Vector<S>> Recursion<'_, S, V> {
+    /// The next frame's taps, from this frame's.
+    #[inline(always)]
+    fn turned(&self, ticks: bool) -> [V; 2] {
+        transform(
+            self.simd,
+            &self.constants.turns[usize::from(ticks)],
+            self.taps,
+        )
+    }
 }
 
 impl<S: Simd, V: Vector<S>> Pace<S, V> for Recursion<'_, S, V> {
@@ -168,13 +198,13 @@ impl<S: Simd, V: Vector<S>> Pace<S, V> for Recursion<'_, S, V> {
         } else {
             now + step
         };
-        let [first, second] = &self.turns[usize::from(ticked)];
-        let ([aa, ab], [ba, bb]) = (
-            first.load::<S, V>(self.simd),
-            second.load::<S, V>(self.simd),
-        );
-        let [a, b] = self.taps;
-        self.taps = [a.mul_add(aa, b * ba), a.mul_add(ab, b * bb)];
+        if V::IS_NATIVE {
+            let ticks = usize::from(ticked) + usize::from(self.will_tick());
+            let after = transform(self.simd, &self.constants.double_turns[ticks], self.taps);
+            (self.taps, self.next) = (self.next, after);
+        } else {
+            self.taps = self.turned(ticked);
+        }
     }
 
     #[inline(always)]

@@ -44,12 +44,18 @@ fn every_family_and_order_in_both_forms() {
 fn the_taps_do_not_drift_between_anchors() {
     for (name, filter) in filters() {
         // The last frames before the taps are computed afresh, and the first ones after.
-        check(&name, &filter, 0.999_532_8, &[4093, 4094, 4095, 4096], &[2]);
+        check(
+            &name,
+            &filter,
+            0.999_532_8,
+            &[16_381, 16_382, 16_383, 16_384],
+            &[2],
+        );
         check(
             &name,
             &filter,
             SQRT_2,
-            &[2893, 2894, 2895, 2896, 2897],
+            &[11_582, 11_583, 11_584, 11_585, 11_586],
             &[2],
         );
     }
@@ -89,7 +95,7 @@ fn poles_that_turn_by_a_multiple_of_pi() {
                 &format!("turn {turn}"),
                 &filter,
                 speed,
-                &[3, 50, 3300, 4090],
+                &[3, 50, 13_300, 16_380],
                 &[2],
             );
         }
