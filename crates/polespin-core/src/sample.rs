@@ -117,15 +117,15 @@ fn in_groups<A: Copy, B>(
     one: impl Fn(A) -> B,
     group: impl Fn(&[A; GROUP], &mut [B; GROUP]),
 ) {
-    let (Some(last_from), Some(last_to)) = (from.last_chunk(), to.last_chunk_mut()) else {
-        return to
-            .iter_mut()
-            .zip(from)
-            .for_each(|(to, &from)| *to = one(from));
-    };
-    group(last_from, last_to);
     for (to, from) in to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0) {
         group(from, to);
+    }
+    if let (Some(from), Some(to)) = (from.last_chunk(), to.last_chunk_mut()) {
+        group(from, to);
+    } else {
+        for (to, &from) in to.iter_mut().zip(from) {
+            *to = one(from);
+        }
     }
 }
 

@@ -10,8 +10,9 @@ use crate::kernel::{self, Chunk, Form, TIDY_FRAMES};
 use crate::ratio::MAX_TERM;
 use crate::steady::{Basis, Phase, Steady, Timing, drift_free_frames};
 
-/// The most frames in a chunk. A power of two that divides [`TIDY_FRAMES`].
+/// The most frames in a chunk, and the most samples: it should stay in the first-level cache.
 const CHUNK_FRAMES: usize = 128;
+const CHUNK_SAMPLES: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(super) struct Stream {
@@ -26,6 +27,7 @@ pub(super) struct Stream {
     /// Output frames that lie before the start, and are computed but not given.
     hidden: usize,
     until_tidy: usize,
+    chunk_frames: usize,
     input: Box<[f64]>,
     output: Box<[f64]>,
 }
@@ -49,6 +51,7 @@ impl Stream {
         timing.design(branches, &mut steady.constants);
         steady.anchor_frames = drift_free_frames(branches);
         let fineness = MAX_TERM / input.max(output);
+        let chunk_frames = CHUNK_FRAMES.min(CHUNK_SAMPLES / channels);
         let mut stream = Self {
             level: Level::new(),
             total: Frames::default(),
@@ -61,8 +64,9 @@ impl Stream {
             },
             hidden: 0,
             until_tidy: 0,
-            input: vec![0.0; CHUNK_FRAMES * channels].into(),
-            output: vec![0.0; CHUNK_FRAMES * channels].into(),
+            chunk_frames,
+            input: vec![0.0; chunk_frames * channels].into(),
+            output: vec![0.0; chunk_frames * channels].into(),
         };
         stream.restart(0);
         stream
@@ -139,10 +143,10 @@ impl Stream {
             Form::Up => (computed, frames.input),
             Form::Down => (frames.input, computed),
         };
-        let chunk_frames = CHUNK_FRAMES.min(self.steady.anchor_frames);
+        let checkpoint_frames = TIDY_FRAMES.min(self.steady.anchor_frames);
         while fast_left > 0 {
-            let until_checkpoint = ((self.until_tidy - 1) & (chunk_frames - 1)) + 1;
-            let fast = fast_left.min(until_checkpoint);
+            let until_checkpoint = ((self.until_tidy - 1) & (checkpoint_frames - 1)) + 1;
+            let fast = fast_left.min(until_checkpoint).min(self.chunk_frames);
             let slow = if fast == fast_left {
                 slow_left
             } else {

@@ -85,7 +85,8 @@ pub(crate) trait Kernel {
 /// Takes `chunk` through every bank, and sums their outputs.
 #[inline]
 pub(crate) fn run(level: Level, kernel: &mut impl Kernel, state: &mut State, mut chunk: Chunk<'_>) {
-    for bank in 0..state.branches.div_ceil(LANES) {
+    // A half-empty bank has the least time to spare for adding, so it goes first.
+    for bank in (0..state.branches.div_ceil(LANES)).rev() {
         let pairs = &mut state.pairs[bank * state.channels..][..state.channels];
         let is_wide = state.branches - bank * LANES > LANES / 2;
         let work = &mut Work {

@@ -46,8 +46,7 @@ pub(crate) fn up<S: Simd, V: Vector<S>, const DIRECT: bool>(
     channels: &mut impl Channels<S, V>,
     chunk: Chunk<'_>,
 ) {
-    let mut inputs = chunk.input.chunks_exact(channels.count());
-    let mut outputs = chunk.output.chunks_exact_mut(channels.count());
+    let (mut inputs, mut outputs) = channels.frames(chunk.input, chunk.output);
     in_runs!(pace, output in outputs, ticked => {
         if ticked {
             let Some(input) = inputs.next() else { return };
@@ -85,8 +84,7 @@ pub(crate) fn down<S: Simd, V: Vector<S>, const DIRECT: bool>(
     channels: &mut impl Channels<S, V>,
     chunk: Chunk<'_>,
 ) {
-    let mut inputs = chunk.input.chunks_exact(channels.count());
-    let mut outputs = chunk.output.chunks_exact_mut(channels.count());
+    let (mut inputs, mut outputs) = channels.frames(chunk.input, chunk.output);
     in_runs!(pace, input in inputs, ticked => {
         if ticked {
             let Some(output) = outputs.next() else { return };

@@ -46,6 +46,15 @@ impl State {
 /// One bank's states in all channels. Mono and stereo fit in registers; more stay in memory.
 pub(crate) trait Channels<S: Simd, V: Vector<S>> {
     fn count(&self) -> usize;
+    /// Cuts interleaved input and output into frames.
+    fn frames<'a>(
+        &self,
+        input: &'a [f64],
+        output: &'a mut [f64],
+    ) -> (
+        impl Iterator<Item = &'a [f64]> + use<'a, Self, S, V>,
+        impl Iterator<Item = &'a mut [f64]> + use<'a, Self, S, V>,
+    );
     fn get(&self, simd: S, channel: usize) -> [V; 2];
     fn set(&mut self, channel: usize, state: [V; 2]);
 
@@ -124,6 +133,26 @@ impl<S: Simd, V: Vector<S>, const COUNT: usize> Channels<S, V> for [[V; 2]; COUN
         COUNT
     }
 
+    /// Arrays take fewer instructions to step through than slices.
+    #[inline(always)]
+    fn frames<'a>(
+        &self,
+        input: &'a [f64],
+        output: &'a mut [f64],
+    ) -> (
+        impl Iterator<Item = &'a [f64]> + use<'a, S, V, COUNT>,
+        impl Iterator<Item = &'a mut [f64]> + use<'a, S, V, COUNT>,
+    ) {
+        let (input, output) = (
+            input.as_chunks::<COUNT>().0,
+            output.as_chunks_mut::<COUNT>().0,
+        );
+        (
+            input.iter().map(|frame| &frame[..]),
+            output.iter_mut().map(|frame| &mut frame[..]),
+        )
+    }
+
     #[inline(always)]
     fn get(&self, _: S, channel: usize) -> [V; 2] {
         self[channel]
@@ -135,10 +164,25 @@ impl<S: Simd, V: Vector<S>, const COUNT: usize> Channels<S, V> for [[V; 2]; COUN
     }
 }
 
-impl<S: Simd, V: Vector<S>> Channels<S, V> for &mut [Pair] {
+impl<'b, S: Simd, V: Vector<S>> Channels<S, V> for &'b mut [Pair] {
     #[inline(always)]
     fn count(&self) -> usize {
         self.len()
+    }
+
+    #[inline(always)]
+    fn frames<'a>(
+        &self,
+        input: &'a [f64],
+        output: &'a mut [f64],
+    ) -> (
+        impl Iterator<Item = &'a [f64]> + use<'a, 'b, S, V>,
+        impl Iterator<Item = &'a mut [f64]> + use<'a, 'b, S, V>,
+    ) {
+        (
+            input.chunks_exact(self.len()),
+            output.chunks_exact_mut(self.len()),
+        )
     }
 
     #[inline(always)]

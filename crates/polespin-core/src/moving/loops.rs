@@ -88,8 +88,7 @@ impl<const READER: bool> Kernel for Free<'_, READER> {
         chunk: Chunk<'_>,
     ) {
         let (table, schedule) = (&self.tables[bank], self.schedule);
-        let mut inputs = chunk.input.chunks_exact(channels.count());
-        let mut outputs = chunk.output.chunks_exact_mut(channels.count());
+        let (mut inputs, mut outputs) = channels.frames(chunk.input, chunk.output);
         let mut span = schedule.spans.get(0);
         let mut decay = table.decay::<S, V>(simd, span);
         for frame in 0..schedule.frames {

@@ -134,9 +134,12 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
         let Self(steady, phase) = self;
         let constants = &steady.constants[bank];
         let taps = steady.taps[bank].load(simd);
+        let [now, step, period] = [phase.now, phase.step, phase.period].map(u64::cast_signed);
+        let steps = [step, step - period];
         let mut pace = Recursion {
             simd,
-            phase: *phase,
+            overshoot: now + steps[1],
+            steps,
             constants,
             taps,
             next: taps,
@@ -156,7 +159,7 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
             next if V::IS_NATIVE => next.get_or_insert_default().store(pace.next),
             next => *next = None,
         }
-        steady.phase.now = pace.phase.now;
+        steady.phase.now = (pace.overshoot - steps[1]).cast_unsigned();
     }
 }
 
@@ -166,7 +169,10 @@ impl<const UP: bool, const DIRECT: bool> Kernel for Loop<'_, UP, DIRECT> {
 /// each other's latency.
 struct Recursion<'a, S, V> {
     simd: S,
-    phase: Phase,
+    /// How far past the period the phase will be after the next frame.
+    overshoot: i64,
+    /// What a frame adds to the phase, without a tick and with one.
+    steps: [i64; 2],
     constants: &'a Constants,
     taps: [V; 2],
     next: [V; 2],
@@ -187,17 +193,12 @@ impl<S: Simd, V: Vector<S>> Recursion<'_, S, V> {
 impl<S: Simd, V: Vector<S>> Pace<S, V> for Recursion<'_, S, V> {
     #[inline(always)]
     fn will_tick(&self) -> bool {
-        self.phase.now >= self.phase.period - self.phase.step
+        self.overshoot >= 0
     }
 
     #[inline(always)]
     fn advance(&mut self, ticked: bool) {
-        let Phase { now, step, period } = self.phase;
-        self.phase.now = if ticked {
-            now - (period - step)
-        } else {
-            now + step
-        };
+        self.overshoot += self.steps[usize::from(ticked)];
         if V::IS_NATIVE {
             let ticks = usize::from(ticked) + usize::from(self.will_tick());
             let after = transform(self.simd, &self.constants.double_turns[ticks], self.taps);
