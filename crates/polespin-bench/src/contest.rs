@@ -1,14 +1,19 @@
 //! One row of work: every peer at its fastest setting that is clean enough, beside us.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use fearless_simd::Level;
 use polespin_core::Quality;
 
 use crate::job::{BLOCK_FRAMES, Float, Job, Motion, Peer, Setting};
 use crate::meter::{Runner, noise, race};
-use crate::peers::{self, polespin};
+use crate::peers::{self, polespin, soxr};
 use crate::quality::Probe;
 
-const ROUNDS: usize = 30;
+const ROUNDS: usize = 60;
+
+/// The input frames on which a peer's settings are ranked.
+const TRIAL_FRAMES: usize = 16_384;
 
 /// One resampler's figures in one row.
 pub struct Entry {
@@ -44,10 +49,10 @@ pub fn run(pattern: &str) -> Vec<Row> {
         ("192 to 8 kHz", Job::stereo(192_000, 8_000), 120.0),
     ];
     let mut rows = Vec::new();
-    for (title, job, rejection_db) in single {
+    for (index, (title, job, rejection_db)) in single.into_iter().enumerate() {
         if title.contains(pattern) {
             let mut ours = vec![polespin::preset(Quality::Standard)];
-            if let (Some(avx2), Some(_)) = avx2_and_better() {
+            if let Some(avx2) = lesser_avx2().filter(|_| index < 2) {
                 let mut forced = polespin::tuned(Quality::Standard, avx2, BLOCK_FRAMES);
                 forced.label += ", AVX2 forced";
                 ours.push(forced);
@@ -61,25 +66,33 @@ pub fn run(pattern: &str) -> Vec<Row> {
             ));
         }
     }
-    let title = "High and Master, f64";
+    let finest = [Quality::High, Quality::Master];
+    let title = "Against soxr VHQ";
     if title.contains(pattern) {
-        let ours = [Quality::High, Quality::Master]
-            .map(polespin::preset)
-            .into();
+        let ours = finest.map(polespin::preset::<f32>).into();
+        rows.push(contest(title, cd, 140.0, ours, vec![soxr::very_high()]));
+    }
+    let title = "64-bit samples";
+    if title.contains(pattern) {
+        let ours = finest.map(polespin::preset).into();
         rows.push(contest(title, cd, 168.0, ours, peers::double_precision()));
+    }
+    let title = "Linear phase";
+    if title.contains(pattern) {
+        let ours = vec![polespin::linear_phase(Quality::Standard)];
+        rows.push(contest(title, cd, 120.0, ours, peers::single_precision()));
     }
     rows
 }
 
-/// AVX2, and the best level if that is another.
-fn avx2_and_better() -> (Option<Level>, Option<Level>) {
+/// AVX2, if the processor has something better.
+fn lesser_avx2() -> Option<Level> {
     #[cfg(target_arch = "x86_64")]
-    return (
-        Level::new().as_avx2().map(Level::Avx2),
-        Level::new().as_avx512().map(Level::Avx512),
-    );
+    return Level::new()
+        .as_avx512()
+        .and(Level::new().as_avx2().map(Level::Avx2));
     #[cfg(not(target_arch = "x86_64"))]
-    (None, None)
+    None
 }
 
 fn contest<T: Float>(
@@ -141,26 +154,22 @@ fn contest<T: Float>(
 
 /// The peer's fastest setting that reaches `rejection_db`, or else its cleanest, and which it is.
 fn choose<T: Float>(peer: Peer<T>, job: Job, rejection_db: f64) -> Option<(Setting<T>, bool)> {
-    let trial = |setting: &Setting<T>, frames: usize, rounds| {
-        let runner = Runner::new(setting, job, noise(frames * job.channels))?;
-        Some(race(&mut [runner], rounds)[0])
+    let trial = |setting: &Setting<T>| {
+        let runner = Runner::new(setting, job, noise(TRIAL_FRAMES * job.channels))?;
+        Some(race(&mut [runner], 2)[0])
     };
-    let settings = peer.settings.into_iter();
-    let able = settings.filter(|setting| (setting.build)(job).is_some());
-    let (clean, short): (Vec<_>, Vec<_>) =
-        able.partition(|setting| Probe::new(setting, job).reaches(rejection_db));
-    let reaches = !clean.is_empty();
-    let scored = |setting: Setting<T>| {
-        let score = if reaches {
-            trial(&setting, 8192, 3)?
-        } else {
-            -Probe::new(&setting, job).total_rejection_db()
-        };
-        Some((score, setting))
-    };
-    let candidates = if reaches { clean } else { short }
-        .into_iter()
-        .filter_map(scored);
-    let (_, best) = candidates.min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some((best, reaches))
+    // A peer that panics on a job cannot do it.
+    let timed = peer.settings.into_iter().filter_map(|setting| {
+        let ns = catch_unwind(AssertUnwindSafe(|| trial(&setting))).ok()??;
+        Some((ns, setting))
+    });
+    let mut timed: Vec<_> = timed.collect();
+    timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let is_clean = |setting: &Setting<T>| Probe::new(setting, job).reaches(rejection_db);
+    if let Some(index) = timed.iter().position(|(_, setting)| is_clean(setting)) {
+        return Some((timed.swap_remove(index).1, true));
+    }
+    let scored = (timed.into_iter())
+        .map(|(_, setting)| (Probe::new(&setting, job).total_rejection_db(), setting));
+    Some((scored.max_by(|a, b| a.0.total_cmp(&b.0))?.1, false))
 }

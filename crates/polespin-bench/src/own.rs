@@ -9,6 +9,8 @@ use crate::job::{Job, Motion};
 use crate::meter::{CLIP_FRAMES, Runner, noise, race, thread_ns};
 use crate::peers::polespin::{preset, tuned};
 
+const ROUNDS: usize = 200;
+
 pub fn run() {
     let cd = Job::stereo(44_100, 48_000);
     let swept = Job {
@@ -59,7 +61,14 @@ pub fn run() {
         .into_iter()
         .map(|(name, runner, base)| ((name, base), runner.expect("we can do any job")))
         .unzip();
-    let times = race(&mut runners, 100);
+    let (mut times, mut multiply_ns) = (vec![f64::MAX; runners.len()], f64::MAX);
+    for _ in 0..ROUNDS {
+        for (best, time) in times.iter_mut().zip(race(&mut runners, 1)) {
+            *best = best.min(time);
+        }
+        multiply_ns =
+            multiply_ns.min(dispatch!(Level::new(), simd => eight_lane_multiply_ns(simd)));
+    }
 
     println!(
         "\n### Against ourselves, f32\n\n| Work | ns a frame | Ratio |\n| --- | ---: | ---: |"
@@ -67,7 +76,6 @@ pub fn run() {
     for ((name, base), ns) in labels.into_iter().zip(&times) {
         println!("| {name} | {ns:.2} | {:.2} |", ns / times[base]);
     }
-    let multiply_ns = dispatch!(Level::new(), simd => eight_lane_multiply_ns(simd));
     // Four for the taps and two a channel to apply them; two a channel for each input frame.
     let multiplies = 8.0 + 4.0 * cd.speed();
     println!(
@@ -77,22 +85,18 @@ pub fn run() {
     );
 }
 
-/// The best time for enough independent chains to fill every multiplier.
+/// The time for enough independent chains to fill every multiplier.
 #[inline(always)]
 fn eight_lane_multiply_ns<S: Simd>(simd: S) -> f64 {
     const STEPS: usize = 20_000;
-    let mut best = f64::INFINITY;
-    for _ in 0..200 {
-        let factor = S::f64s::splat(simd, black_box(0.5));
-        let mut chains = black_box([factor; 12]);
-        let start = thread_ns();
-        for _ in 0..STEPS {
-            for chain in &mut chains {
-                *chain = chain.mul_add(factor, factor);
-            }
+    let factor = S::f64s::splat(simd, black_box(0.5));
+    let mut chains = black_box([factor; 12]);
+    let start = thread_ns();
+    for _ in 0..STEPS {
+        for chain in &mut chains {
+            *chain = chain.mul_add(factor, factor);
         }
-        black_box(chains);
-        best = best.min(thread_ns() - start);
     }
-    best * 8.0 / (STEPS * 12 * S::f64s::LEN) as f64
+    black_box(chains);
+    (thread_ns() - start) * 8.0 / (STEPS * 12 * S::f64s::LEN) as f64
 }

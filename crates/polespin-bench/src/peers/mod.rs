@@ -4,7 +4,7 @@ pub mod polespin;
 mod resampler;
 mod rubato;
 mod samplerate;
-mod soxr;
+pub mod soxr;
 
 use crate::job::Peer;
 

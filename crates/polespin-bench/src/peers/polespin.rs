@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use fearless_simd::Level;
-use polespin_core::{Converter, Filter, Quality, Ratio, Varispeed};
+use polespin_core::{Converter, Filter, LinearPhase, Quality, Ratio, Varispeed};
 
 use crate::job::{
     BLOCK_FRAMES, Float, Job, Motion, Moved, Resampler, SWEEP_FRAMES, Setting, in_blocks,
@@ -34,6 +34,30 @@ pub fn tuned<T: Float>(quality: Quality, level: Level, block_frames: usize) -> S
     Setting {
         label: format!("{quality:?}"),
         build: Box::new(build),
+    }
+}
+
+/// The offline converter, which has the peers' linear phase.
+pub fn linear_phase(quality: Quality) -> Setting<f32> {
+    Setting::new(format!("{quality:?}"), move |job| {
+        let ratio = Ratio::from_frames(job.from_hz.into(), job.to_hz.into()).ok()?;
+        let converter = LinearPhase::new(quality, ratio, job.channels).ok()?;
+        Some(Offline(converter, job.channels, Vec::new()))
+    })
+}
+
+struct Offline(LinearPhase, usize, Vec<f32>);
+
+impl Resampler<f32> for Offline {
+    fn run(&mut self, input: &[f32], output: &mut [f32]) -> Moved {
+        let Self(converter, channels, made) = self;
+        made.clear();
+        converter.push(input, made).expect("whole frames");
+        output[..made.len()].copy_from_slice(made);
+        Moved {
+            read: input.len() / *channels,
+            written: made.len() / *channels,
+        }
     }
 }
 
