@@ -10,9 +10,8 @@ use crate::kernel::{self, Chunk, Form, TIDY_FRAMES};
 use crate::ratio::MAX_TERM;
 use crate::steady::{Basis, Phase, Steady, Timing, drift_free_frames};
 
-/// The most frames in a chunk, and the most samples: it should stay in the first-level cache.
+/// The most frames in a chunk.
 const CHUNK_FRAMES: usize = 128;
-const CHUNK_SAMPLES: usize = 1024;
 
 #[derive(Clone, Debug)]
 pub(super) struct Stream {
@@ -27,7 +26,6 @@ pub(super) struct Stream {
     /// Output frames that lie before the start, and are computed but not given.
     hidden: usize,
     until_tidy: usize,
-    chunk_frames: usize,
     input: Box<[f64]>,
     output: Box<[f64]>,
 }
@@ -51,7 +49,6 @@ impl Stream {
         timing.design(branches, &mut steady.constants);
         steady.anchor_frames = drift_free_frames(branches);
         let fineness = MAX_TERM / input.max(output);
-        let chunk_frames = CHUNK_FRAMES.min(CHUNK_SAMPLES / channels);
         let mut stream = Self {
             level: Level::new(),
             total: Frames::default(),
@@ -64,9 +61,8 @@ impl Stream {
             },
             hidden: 0,
             until_tidy: 0,
-            chunk_frames,
-            input: vec![0.0; chunk_frames * channels].into(),
-            output: vec![0.0; chunk_frames * channels].into(),
+            input: vec![0.0; CHUNK_FRAMES * channels].into(),
+            output: vec![0.0; CHUNK_FRAMES * channels].into(),
         };
         stream.restart(0);
         stream
@@ -146,7 +142,7 @@ impl Stream {
         let checkpoint_frames = TIDY_FRAMES.min(self.steady.anchor_frames);
         while fast_left > 0 {
             let until_checkpoint = ((self.until_tidy - 1) & (checkpoint_frames - 1)) + 1;
-            let fast = fast_left.min(until_checkpoint).min(self.chunk_frames);
+            let fast = fast_left.min(until_checkpoint).min(CHUNK_FRAMES);
             let slow = if fast == fast_left {
                 slow_left
             } else {
