@@ -1,13 +1,15 @@
 //! Polespin: varispeed and sample-rate bridging as a CLAP and VST3 plugin.
 //!
-//! The product is the bundle. What is public here serves this repository's tests and tools only.
+//! The product is the bundle. What is public here serves this repository's tests and tools only,
+//! and may change in any version.
 
 mod display;
 mod editor;
-#[allow(missing_docs, reason = "a setting is named after its parameter")]
-pub mod engine;
+mod engine;
+#[doc(hidden)]
 pub mod params;
 mod plugin;
+#[doc(hidden)]
 pub mod presets;
 mod state;
 #[doc(hidden)]

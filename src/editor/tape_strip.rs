@@ -49,11 +49,11 @@ pub fn show(surface: &Surface, panel: Rect, live: &Live, settings: &TapeSettings
         .snapshot
         .is_some_and(|snapshot| strip.waveform(&snapshot, live));
     let snapshot = live.snapshot.filter(|_| has_sound || live.sounding);
+    snapshot.iter().for_each(|snapshot| strip.splices(snapshot));
     if settings.sync.is_none() {
         strip.window(settings.window_seconds * sample_rate);
     }
     if let Some(snapshot) = &snapshot {
-        strip.splices(snapshot);
         strip.head(snapshot.view.lag_frames as f64);
     } else {
         surface.text(

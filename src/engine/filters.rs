@@ -57,7 +57,7 @@ impl Prototype {
         }
     }
 
-    /// The filter that the controls choose. Real-time safe after [`prepare`].
+    /// The filter that the controls choose. Real-time safe once an engine has been made.
     pub fn chosen(settings: &FilterSettings) -> &'static Self {
         Self::of(settings.family, settings.order)
     }
@@ -68,6 +68,7 @@ impl Prototype {
         Self::of(Family::Elliptic, 24)
     }
 
+    /// An order that the family lacks gives the nearest that it has.
     fn of(family: Family, order: usize) -> &'static Self {
         let index = FAMILIES.iter().position(|&known| known == family);
         let ladder = &PROTOTYPES[index.unwrap_or_default()];
@@ -82,16 +83,6 @@ impl PartialEq for Prototype {
     }
 }
 
-/// Designs all filters, unless another instance already has. Not real-time safe.
-pub fn prepare() {
-    LazyLock::force(&PROTOTYPES);
-}
-
-/// The filter of a family and order. An order that the family lacks gives the nearest that it has.
-pub fn prototype(family: Family, order: usize) -> &'static Filter {
-    &Prototype::of(family, order).filter
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,7 +92,11 @@ mod tests {
         for family in FAMILIES {
             for order in 0..=33 {
                 let expected = order.clamp(1, family.max_order());
-                assert_eq!(prototype(family, order).order(), expected, "{family:?}");
+                assert_eq!(
+                    Prototype::of(family, order).filter.order(),
+                    expected,
+                    "{family:?}"
+                );
             }
         }
     }

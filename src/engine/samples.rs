@@ -7,7 +7,7 @@ const LOUDEST: f32 = 65_536.0;
 #[inline]
 fn is_sane(sample: f32) -> bool {
     let size = sample.abs();
-    (size == 0.0) | ((size >= f32::MIN_POSITIVE) & (size <= LOUDEST))
+    (size == 0.0) | (f32::MIN_POSITIVE..=LOUDEST).contains(&size)
 }
 
 /// The sample, or silence in place of a denormal.

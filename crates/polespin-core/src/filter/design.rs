@@ -14,6 +14,7 @@ use crate::Error;
 #[doc = include_str!("../../plots/families.svg")]
 /// </div>
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Family {
     /// Ripple in both bands, and the steepest transition for an order.
     Elliptic,

@@ -24,6 +24,7 @@ const AUDIO_BAND: f64 = 20.0 / 22.05;
 #[doc = include_str!("../../plots/delay.svg")]
 /// </div>
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Quality {
     /// The design example of Russell and Beckmann's paper.
     Paper,

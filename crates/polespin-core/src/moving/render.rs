@@ -235,9 +235,7 @@ fn most_frames(top: f64) -> usize {
 #[inline]
 fn scale(level: Level, samples: &mut [f64], factor: f64) {
     if factor != 1.0 {
-        vectorised!(level, _simd => for sample in &mut *samples {
-         *sample *= factor;
-        });
+        vectorised!(level, _simd => samples.iter_mut().for_each(|sample| *sample *= factor));
     }
 }
 
