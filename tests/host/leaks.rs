@@ -17,23 +17,21 @@ use crate::{RATE, host};
 struct Holdings {
     threads: usize,
     open_files: usize,
-    resident_kb: usize,
+    /// In use. Resident memory would also count what the allocator keeps for each window's thread.
+    heap_kb: i32,
 }
 
 impl Holdings {
     fn now() -> Self {
         // The kernel still lists a thread for a moment after it has been joined.
         thread::sleep(Duration::from_secs(1));
-        let status = fs::read_to_string("/proc/self/status").unwrap();
-        let field = |name| {
-            let line = status.lines().find_map(|line| line.strip_prefix(name));
-            line.and_then(|line| line.split_whitespace().next()?.parse().ok())
-                .unwrap()
-        };
+        // SAFETY: the call only reads the allocator's counters.
+        let heap = unsafe { libc::mallinfo() };
+        let count = |folder| fs::read_dir(folder).unwrap().count();
         Self {
-            threads: field("Threads:"),
-            open_files: fs::read_dir("/proc/self/fd").unwrap().count(),
-            resident_kb: field("VmRSS:"),
+            threads: count("/proc/self/task"),
+            open_files: count("/proc/self/fd"),
+            heap_kb: (heap.uordblks + heap.hblkhd) / 1024,
         }
     }
 }
@@ -77,10 +75,7 @@ fn assert_no_leak(mut life: impl FnMut(Option<u32>) -> Audio) {
         (after.threads, after.open_files),
         (before.threads, before.open_files)
     );
-    assert!(
-        after.resident_kb < before.resident_kb + 16_000,
-        "memory grows"
-    );
+    assert!(after.heap_kb < before.heap_kb + 4000, "memory grows");
 }
 
 /// Plays, and stays long enough for an editor to draw.

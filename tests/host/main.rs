@@ -4,7 +4,7 @@ mod automation;
 mod bridge;
 mod filter;
 mod instances;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod leaks;
 mod parameters;
 mod presets;

@@ -52,7 +52,7 @@ def in_standalone(binary: str, home: Path) -> None:
 
 def in_clap_host(host: Steered, cycles: int) -> None:
     def wait_for_ratio(ratio: float) -> None:
-        wait_for(f"Ratio {ratio}", lambda: host.ask("get ratio") == f"{ratio:.3f}x")
+        wait_for(f"Ratio {ratio}", lambda: host.ask("get ratio") == f"{ratio:g}x")
 
     editor = Editor(host.ask("open 1"))
     work(editor)
@@ -100,9 +100,9 @@ def in_vst3_host(host: Steered, cycles: int) -> None:
         editor.type_ratio("-12 st")
 
     visit(work)
-    assert (host.ask("get Ratio"), host.ask("get Stop")) == ("1.500x", "On")
+    assert (host.ask("get Ratio"), host.ask("get Stop")) == ("1.5x", "On")
     visit(come_back)
-    assert host.ask("get Ratio") == "0.500x"
+    assert host.ask("get Ratio") == "0.5x"
 
     def cycle() -> None:
         host.ask("renew")
@@ -118,16 +118,11 @@ def expect_no_leak(host: Steered, cycle: Callable[[], None], cycles: int) -> Non
     def held() -> list[int]:
         return [len(os.listdir(process / kind)) for kind in ["task", "fd"]]
 
-    def megabytes() -> int:
-        return int((process / "statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") >> 20
-
     cycle()
-    before, memory = held(), megabytes()
+    before = held()
     for _ in range(cycles):
         cycle()
-    print(
-        f"  {cycles} cycles: threads and files {before} to {held()}, {memory} to {megabytes()} MB"
-    )
+    print(f"  {cycles} cycles: threads and files {before} to {held()}")
     wait_for("threads and files to go", lambda: all(map(int.__le__, held(), before)))
 
 
