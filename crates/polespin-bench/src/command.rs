@@ -4,7 +4,7 @@ use std::error::Error;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-const RUNS: usize = 3;
+const RUNS: usize = 8;
 
 pub fn run() -> Result<(), Box<dyn Error>> {
     let root = crate::workspace();

@@ -59,7 +59,7 @@ impl Job {
             Motion::Swept => 0.5,
             _ => self.speed(),
         };
-        ((input_frames + 8192) as f64 / slowest) as usize
+        ((input_frames + 8192) as f64 / slowest) as usize + 8192
     }
 }
 
@@ -124,6 +124,7 @@ pub fn in_blocks<T>(
         let Some(moved) = block(index, &input[from..], &mut output[to..]) else {
             break;
         };
+        assert!(moved.read + moved.written > 0, "the resampler is stuck");
         total.read += moved.read;
         total.written += moved.written;
     }

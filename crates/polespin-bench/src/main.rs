@@ -8,6 +8,7 @@ mod own;
 mod peers;
 mod plugin;
 mod quality;
+mod settings;
 mod summary;
 
 use std::error::Error;
@@ -19,10 +20,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => {
+            // First, since a child's peak memory starts from this process's.
+            command::run()?;
             all_peers()?;
             own::run();
             plugin::run()?;
-            command::run()?;
         }
         ["peers"] => all_peers()?,
         ["peers", title] => summary::print(&contest::run(title)),

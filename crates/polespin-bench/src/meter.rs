@@ -7,6 +7,9 @@ use crate::job::{Float, Job, Resampler, Setting};
 /// The input frames in a timed clip: short enough for the second-level cache.
 pub const CLIP_FRAMES: usize = 32_768;
 
+/// Long enough to take back the caches and the branch predictor, and then run again.
+const TURN_NS: f64 = 4e6;
+
 /// The calling thread's processor time.
 pub fn thread_ns() -> f64 {
     let mut time = libc::timespec {
@@ -62,9 +65,17 @@ impl<T: Float> Runner<T> {
             bytes,
         })
     }
+}
 
-    /// Nanoseconds for each output frame in one run.
-    pub fn time(&mut self) -> f64 {
+/// Something that races.
+pub trait Timed {
+    /// Nanoseconds for each unit of work in one run.
+    fn time(&mut self) -> f64;
+}
+
+/// The unit is an output frame.
+impl<T: Float> Timed for Runner<T> {
+    fn time(&mut self) -> f64 {
         let start = thread_ns();
         let moved = self
             .resampler
@@ -73,13 +84,15 @@ impl<T: Float> Runner<T> {
     }
 }
 
-/// Times each in turn, `rounds` times over, and returns the best time of each.
-pub fn race<T: Float>(runners: &mut [Runner<T>], rounds: usize) -> Vec<f64> {
+/// Gives each a turn, `rounds` times over, and returns the best time of each.
+pub fn race(runners: &mut [Box<dyn Timed>], rounds: usize) -> Vec<f64> {
     let mut best = vec![f64::INFINITY; runners.len()];
     for _ in 0..rounds {
         for (best, runner) in best.iter_mut().zip(&mut *runners) {
-            // The first run takes back the caches and the branch predictor.
-            *best = best.min(runner.time()).min(runner.time());
+            let end = thread_ns() + TURN_NS;
+            while thread_ns() < end {
+                *best = best.min(runner.time());
+            }
         }
     }
     best

@@ -6,10 +6,10 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use polespin_core::Quality;
 
 use crate::job::{Job, Motion};
-use crate::meter::{CLIP_FRAMES, Runner, noise, race, thread_ns};
+use crate::meter::{CLIP_FRAMES, Runner, Timed, noise, race, thread_ns};
 use crate::peers::polespin::{preset, tuned};
 
-const ROUNDS: usize = 200;
+const ROUNDS: usize = 300;
 
 pub fn run() {
     let cd = Job::stereo(44_100, 48_000);
@@ -57,18 +57,14 @@ pub fn run() {
             12,
         ),
     ];
-    let (labels, mut runners): (Vec<_>, Vec<_>) = lines
-        .into_iter()
-        .map(|(name, runner, base)| ((name, base), runner.expect("we can do any job")))
-        .unzip();
-    let (mut times, mut multiply_ns) = (vec![f64::MAX; runners.len()], f64::MAX);
-    for _ in 0..ROUNDS {
-        for (best, time) in times.iter_mut().zip(race(&mut runners, 1)) {
-            *best = best.min(time);
-        }
-        multiply_ns =
-            multiply_ns.min(dispatch!(Level::new(), simd => eight_lane_multiply_ns(simd)));
-    }
+    let mut runners: Vec<Box<dyn Timed>> = Vec::new();
+    let labels = lines.map(|(name, runner, base)| {
+        runners.push(Box::new(runner.expect("we can do any job")));
+        (name, base)
+    });
+    runners.push(Box::new(Multipliers));
+    let times = race(&mut runners, ROUNDS);
+    let multiply_ns = times[labels.len()];
 
     println!(
         "\n### Against ourselves, f32\n\n| Work | ns a frame | Ratio |\n| --- | ---: | ---: |"
@@ -83,6 +79,15 @@ pub fn run() {
          {multiplies:.1} a frame, so it runs at {:.0} % of the limit.",
         100.0 * multiplies * multiply_ns / times[0],
     );
+}
+
+/// The unit is an eight-lane multiply-add.
+struct Multipliers;
+
+impl Timed for Multipliers {
+    fn time(&mut self) -> f64 {
+        dispatch!(Level::new(), simd => eight_lane_multiply_ns(simd))
+    }
 }
 
 /// The time for enough independent chains to fill every multiplier.

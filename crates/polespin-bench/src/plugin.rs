@@ -7,14 +7,13 @@ use std::time::Duration;
 use polespin_host::{Audio, Host, Library, Script, music};
 
 use crate::job::BLOCK_FRAMES;
-use crate::meter::{heap_bytes, thread_ns};
+use crate::meter::{Timed, heap_bytes, race, thread_ns};
 
 const RATE: f64 = 48_000.0;
 const TAPE_SECONDS: f64 = 32.0;
 const SMALL_BLOCK: usize = 64;
 
-/// Each block counts with its best time in so many equal renders, which leaves out interruptions.
-const RENDERS: usize = 15;
+const ROUNDS: usize = 150;
 
 /// A name, the controls set beforehand, and the automation.
 type Scene = (&'static str, Vec<(&'static str, &'static str)>, Script);
@@ -26,10 +25,33 @@ pub fn run() -> Result<(), Box<dyn Error>> {
     let input = music(RATE, 4);
     let frames = input[0].len();
 
+    let readings = (0..1000).map(|_| -thread_ns() + thread_ns());
+    let clock_ns = readings.fold(f64::MAX, f64::min);
+    let play = |scenes: Vec<Scene>, block_frames, combine| {
+        let (names, mut players): (Vec<_>, Vec<_>) = scenes
+            .into_iter()
+            .map(|(name, controls, script)| {
+                let mut host = Host::new(&library, RATE, 2);
+                for (id, value) in controls {
+                    host.set(id, value);
+                }
+                let (input, script) = (input.clone(), script.blocks(&[block_frames]));
+                let player = Player {
+                    host,
+                    input,
+                    script,
+                    best: Vec::new(),
+                    clock_ns,
+                    combine,
+                };
+                (name, Box::new(player) as Box<dyn Timed>)
+            })
+            .unzip();
+        names.into_iter().zip(race(&mut players, ROUNDS))
+    };
+
     println!("\n### The plugin\n\n| Scene | ns a frame | Of a core |\n| --- | ---: | ---: |");
-    for (name, controls, script) in scenes(frames) {
-        let script = script.blocks(&[BLOCK_FRAMES]);
-        let total: f64 = block_ns(&library, &controls, &input, &script).iter().sum();
+    for (name, total) in play(scenes(frames), BLOCK_FRAMES, |a, b| a + b) {
         let ns = total / frames as f64;
         println!("| {name} | {ns:.1} | {:.3} % |", ns * RATE / 1e7);
     }
@@ -37,9 +59,7 @@ pub fn run() -> Result<(), Box<dyn Error>> {
     println!(
         "\n| Scene | Slowest block of {SMALL_BLOCK}, µs | Of its duration |\n| --- | ---: | ---: |"
     );
-    for (name, controls, script) in hard_scenes(frames) {
-        let times = block_ns(&library, &controls, &input, &script.blocks(&[SMALL_BLOCK]));
-        let slowest = times.into_iter().fold(0.0, f64::max);
+    for (name, slowest) in play(hard_scenes(frames), SMALL_BLOCK, f64::max) {
         let share = slowest * RATE / SMALL_BLOCK as f64 / 1e7;
         println!("| {name} | {:.1} | {share:.1} % |", slowest / 1e3);
     }
@@ -102,30 +122,31 @@ fn hard_scenes(frames: usize) -> Vec<Scene> {
     ]
 }
 
-/// The time of each call to `process`, less that of reading the clock.
-fn block_ns(
-    library: &Library,
-    controls: &[(&str, &str)],
-    input: &Audio,
-    script: &Script,
-) -> Vec<f64> {
-    let clock_ns = (0..1000)
-        .map(|_| -thread_ns() + thread_ns())
-        .fold(f64::MAX, f64::min);
-    let mut host = Host::new(library, RATE, 2);
-    for (id, value) in controls {
-        host.set(id, value);
-    }
-    let mut best = Vec::new();
-    for _ in 0..RENDERS {
-        host.reset();
-        let (_, times) = host.render_timed(input, script);
-        best.resize(times.len(), Duration::MAX);
-        for (best, time) in best.iter_mut().zip(times) {
+/// An instance that plays one scene again and again. Each block counts with its best time so far,
+/// which leaves out interruptions.
+struct Player {
+    host: Host,
+    input: Audio,
+    script: Script,
+    best: Vec<Duration>,
+    /// The time that reading the clock takes.
+    clock_ns: f64,
+    /// What is reported of the blocks' nanoseconds.
+    combine: fn(f64, f64) -> f64,
+}
+
+impl Timed for Player {
+    fn time(&mut self) -> f64 {
+        self.host.reset();
+        let (_, times) = self.host.render_timed(&self.input, &self.script);
+        self.best.resize(times.len(), Duration::MAX);
+        for (best, time) in self.best.iter_mut().zip(times) {
             *best = time.min(*best);
         }
+        let blocks = self
+            .best
+            .iter()
+            .map(|time| time.as_nanos() as f64 - self.clock_ns);
+        blocks.fold(0.0, self.combine)
     }
-    best.iter()
-        .map(|time| time.as_nanos() as f64 - clock_ns)
-        .collect()
 }

@@ -1,8 +1,8 @@
-//! Each row's lead over its fastest rival, as a table and as a chart.
+//! The rows as tables, and each one's lead over its fastest rival as a table and as a chart.
 
 use std::fmt::Write;
 
-use crate::contest::{Entry, Row};
+use crate::contest::{Entry, Row, Side};
 
 /// One of ours, and the rival that it is held against.
 struct Lead<'a> {
@@ -14,13 +14,13 @@ struct Lead<'a> {
 fn leads(rows: &[Row]) -> Vec<Lead<'_>> {
     let mut leads = Vec::new();
     for row in rows {
-        let rivals = row.entries.iter().filter(|entry| entry.is_rival);
+        let rivals = row.entries.iter().filter(|entry| entry.side == Side::Rival);
         let Some(rival) = rivals.min_by(|a, b| a.ns.total_cmp(&b.ns)) else {
             continue;
         };
         for ours in &row.entries {
-            if let Some(setting) = ours.name.strip_prefix("Polespin ") {
-                let work = format!("{}, {setting}", row.title);
+            if ours.side == Side::Ours {
+                let work = format!("{}, {}", row.title, ours.setting);
                 leads.push(Lead { work, ours, rival });
             }
         }
@@ -28,7 +28,34 @@ fn leads(rows: &[Row]) -> Vec<Lead<'_>> {
     leads
 }
 
+fn print_row(row: &Row) {
+    println!("\n### {}: {} dB\n", row.title, row.rejection_db);
+    println!(
+        "| Resampler | Setting | ns a frame | To us | Rejection, dB | Passband | Delay, frames | KB |"
+    );
+    println!("| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+    for entry in &row.entries {
+        let note = if entry.side == Side::FallsShort {
+            " (falls short)"
+        } else {
+            ""
+        };
+        println!(
+            "| {}{note} | {} | {:.1} | {:.1} | {:.0} | {:.3} | {:.1} | {:.1} |",
+            entry.name,
+            entry.setting,
+            entry.ns,
+            entry.ns / row.entries[0].ns,
+            entry.rejection_db,
+            entry.passband,
+            entry.delay_frames,
+            entry.bytes as f64 / 1024.0,
+        );
+    }
+}
+
 pub fn print(rows: &[Row]) {
+    rows.iter().for_each(print_row);
     println!("\n### Summary\n\n| Work | Our ns a frame | Fastest rival | Its ns | Our lead |");
     println!("| --- | ---: | --- | ---: | ---: |");
     for Lead { work, ours, rival } in leads(rows) {

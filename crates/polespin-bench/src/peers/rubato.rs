@@ -45,13 +45,12 @@ pub fn fft<T: Float>() -> Peer<T> {
 
 pub fn sinc() -> Peer<f32> {
     let mut settings = Vec::new();
-    for sinc_len in [48, 64, 80, 96, 128, 192, 256, 384] {
+    for sinc_len in [64, 80, 96, 128, 192, 256, 384] {
         for (interpolation, oversampling_factor) in [
             (Interpolation::Nearest, 160),
             (Interpolation::Nearest, 147),
             (Interpolation::Linear, 512),
             (Interpolation::Linear, 1024),
-            (Interpolation::Linear, 2048),
             (Interpolation::Quadratic, 128),
             (Interpolation::Cubic, 64),
         ] {
