@@ -3,11 +3,14 @@
 #[cfg(feature = "bench")]
 pub mod bench;
 mod edits;
+mod grip;
 mod groups;
+mod handle;
 mod layout;
 mod live;
 mod meters;
 mod pacer;
+mod parting;
 mod plot;
 mod preset_bar;
 mod spectrum;
@@ -23,7 +26,7 @@ mod widgets;
 mod window;
 
 use std::f32::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use egui::{Align2, Context, Pos2, Rect, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -40,6 +43,8 @@ use crate::display::Display;
 use crate::engine::settings::{Settings, TapeSettings};
 use crate::params::PolespinParams;
 use crate::presets::user::Folder;
+
+const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Under this speed the tape is as good as stopped, and its filter has left the plot.
 const SLOWEST_PLOTTED: f64 = 0.01;
@@ -63,6 +68,8 @@ struct Screen {
     styled_unit: f32,
     /// Whether the displays have yet to come to rest, and so need another frame.
     moving: bool,
+    /// The size that the user is dragging the window to.
+    dragged_size: Option<Vec2>,
 }
 
 impl Screen {
@@ -87,6 +94,7 @@ impl Screen {
             plot: None,
             styled_unit: 0.0,
             moving: false,
+            dragged_size: None,
             params,
         }
     }
@@ -137,7 +145,7 @@ impl Screen {
         plot.show(surface, layout.plot, &self.live, &params.cutoff, idle);
         self.plot = Some(plot);
         moving |= tape_strip::show(surface, layout.strip, &self.live, &settings.tape);
-        window::show_grip(surface, layout.window);
+        self.dragged_size = grip::show(surface, layout.window);
 
         self.edits.end_frame(&context, self.live.processing());
         self.moving = moving;
@@ -198,4 +206,8 @@ fn idle_reason(settings: &Settings, at_rest: bool) -> Option<&'static str> {
     } else {
         at_rest.then_some("At rest: the input passes unfiltered")
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -10,10 +10,10 @@ use std::time::Duration;
 
 use nice_plug_egui::baseview::WindowWaker;
 
+use super::IS_X11;
+
 /// The time between frames while the displays move.
 const FRAME_INTERVAL: Duration = Duration::from_millis(25);
-
-const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// The interval for the framework's own timer: on X11, as good as never.
 pub const TIMER_INTERVAL: Duration = if IS_X11 {

@@ -2,27 +2,23 @@
 
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF64;
-use egui::{
-    Context, CursorIcon, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, ViewportCommand, WidgetInfo,
-    vec2,
-};
+use egui::{Context, Ui, Vec2, ViewportCommand, vec2};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{
     Editor, EditorHandle, HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor,
 };
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
-use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor,
-};
+use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor};
 
+use super::handle::{Asker, Handle, size_requests};
 use super::layout::{DEFAULT, LARGEST, SMALLEST};
 use super::pacer::{Pacer, TIMER_INTERVAL};
-use super::surface::Surface;
-use super::{Choices, Screen, theme};
+use super::parting::{self, Token};
+use super::{Choices, IS_X11, Screen, lock};
 use crate::display::Display;
 use crate::params::PolespinParams;
 use crate::presets::user::Folder;
@@ -37,12 +33,12 @@ struct Lasting {
     display: Arc<Display>,
     choices: Mutex<Choices>,
     /// Pixels to the point, as of the last window.
-    scale: AtomicF64,
+    scale: Arc<AtomicF64>,
 }
 
 impl PolespinEditor {
     pub(crate) fn new(params: Arc<PolespinParams>, display: Arc<Display>) -> Self {
-        let (choices, scale) = (Mutex::default(), AtomicF64::new(1.0));
+        let (choices, scale) = (Mutex::default(), Arc::new(AtomicF64::new(1.0)));
         Self(Arc::new(Lasting {
             params,
             display,
@@ -63,7 +59,7 @@ impl Lasting {
 }
 
 impl Editor for PolespinEditor {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -71,8 +67,11 @@ impl Editor for PolespinEditor {
         wait_for_parent: bool,
         fallback_scale: Option<f64>,
         gui_context: GuiContext,
-        host: Option<HostMethods>,
+        mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        // A CLAP window has no parent yet, and its host is about to set the scale. Until then the
+        // window manager carries out each change of size, late, so a first could undo the second.
+        let fallback_scale = fallback_scale.filter(|_| parent.is_some());
         let size = self.0.size();
         let settings = EguiNiceSettings {
             title: "Polespin".to_owned(),
@@ -81,27 +80,37 @@ impl Editor for PolespinEditor {
             ..EguiNiceSettings::default()
         };
         let state = EguiEditorState::from_size(logical(size), 1.0);
+        let (asker, messenger) = host.take_if(|_| IS_X11).map(size_requests).unzip();
+        let (token, parting) = parting::pair();
         let app = App {
             lasting: self.0.clone(),
             screen: None,
             pacer: None,
+            token: Some(token),
+            asker,
             size,
+            typing: false,
         };
         let editor = create_egui_editor(state, self.0.display.repaint.clone(), settings, app);
         let spawned =
             editor
                 .ok_or("no editor")?
                 .spawn(parent, wait_for_parent, None, gui_context, host)?;
+        let scale = self.0.scale.clone();
+        scale.store(spawned.window.size().scale_factor, Relaxed);
         // On X11, a scale given at creation shrinks the contents instead of enlarging the window.
         // This call also waits for the window's event loop, which misses a request to close that
         // comes before it has started.
         spawned
             .handle
             .set_fallback_scale_factor(fallback_scale.unwrap_or(1.0), &spawned.window)?;
-        self.0
-            .scale
-            .store(spawned.window.size().scale_factor, Relaxed);
-        Ok(spawned)
+        Ok(Handle::around(
+            spawned,
+            messenger,
+            parting,
+            self.resize_hint(),
+            scale,
+        ))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -119,8 +128,12 @@ struct App {
     lasting: Arc<Lasting>,
     screen: Option<Screen>,
     pacer: Option<Pacer>,
+    token: Option<Token>,
+    asker: Option<Asker>,
     /// The state's size when it was last seen: if it differs now, a state has been loaded.
     size: Vec2,
+    /// Whether a text field was open in the last frame.
+    typing: bool,
 }
 
 impl NiceEguiApp for App {
@@ -130,6 +143,9 @@ impl NiceEguiApp for App {
         host: GuiContext,
         _: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(token) = self.token.take() {
+            token.hold_until_this_thread_ends();
+        }
         let (params, display) = (self.lasting.params.clone(), self.lasting.display.clone());
         Screen::prepare(&context);
         let mut screen = Screen::new(params, display, host, Folder::usual());
@@ -150,9 +166,20 @@ impl NiceEguiApp for App {
             .repaint
             .request_repaint_with(screen.moving);
         *lock(&self.lasting.choices) = screen.choices;
+
         let size = self.lasting.size();
-        if std::mem::replace(&mut self.size, size) != size {
-            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+        let loaded = (std::mem::replace(&mut self.size, size) != size).then_some(size);
+        match (screen.dragged_size.or(loaded), &mut self.asker) {
+            (Some(size), Some(asker)) => asker.ask_for(logical(size)),
+            (Some(size), None) => ui.send_viewport_cmd(ViewportCommand::InnerSize(size)),
+            (None, _) => {}
+        }
+
+        // The window takes the keyboard on a press, but a host that the same press brings to the
+        // front may take it back.
+        let was_typing = std::mem::replace(&mut self.typing, ui.text_edit_focused());
+        if IS_X11 && self.typing && !was_typing {
+            ui.send_viewport_cmd(ViewportCommand::Focus);
         }
     }
 
@@ -168,38 +195,6 @@ impl NiceEguiApp for App {
     }
 }
 
-/// The corner that resizes the window, for hosts whose own frame does not.
-pub(super) fn show_grip(surface: &Surface, window: Rect) {
-    let grip = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
-    let info = WidgetInfo::labeled(Role::Splitter, true, "Resize");
-    let response = surface.interact(grip, Sense::DRAG, info, "Drag to resize the window.");
-    let context = surface.ui.ctx();
-    if response.drag_started() {
-        let size = context.content_rect().size();
-        context.data_mut(|data| data.insert_temp(response.id, size));
-    }
-    let start = context.data_mut(|data| data.get_temp::<Vec2>(response.id));
-    if let (Some(start), Some(moved)) = (start, response.total_drag_delta()) {
-        let size = (start + moved).round().clamp(SMALLEST, LARGEST);
-        if size != context.content_rect().size().round() {
-            context.send_viewport_cmd(ViewportCommand::InnerSize(size));
-        }
-    }
-    let colour = match (response.dragged(), response.hovered()) {
-        (true, _) => theme::TEXT,
-        (false, true) => theme::LABEL,
-        (false, false) => theme::HOVERED,
-    };
-    let corner = window.max - Vec2::splat(2.0);
-    let corners = vec![corner, corner - vec2(10.0, 0.0), corner - vec2(0.0, 10.0)];
-    surface.shape(Shape::convex_polygon(corners, colour, Stroke::NONE));
-    response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
-}
-
 fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
