@@ -1,7 +1,7 @@
 """Opens, clicks, types into, resizes, closes and reopens the editor on a private X server.
 
-Needs Debian's xvfb, openbox, xdotool, x11-utils and libgl1-mesa-dri, and the Python packages of
-.ci/requirements.txt. Each part runs if its files are named.
+Needs Debian's xvfb, openbox, xdotool, x11-utils, libegl1 and libgl1-mesa-dri, and the Python
+packages of .ci/requirements.txt. Each part runs if its files are named.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from desktop import (
     SMALLEST,
     TIMEOUT_SECONDS,
     Editor,
+    Pair,
     Steered,
     running,
     steered,
@@ -27,13 +28,21 @@ from desktop import (
 
 RESIZED = (1248, 780)
 
+# The window library takes EGL where it finds a driver, and GLX otherwise.
+GRAPHICS = {"EGL": [], "GLX": ["__EGL_VENDOR_LIBRARY_FILENAMES=/dev/null"]}
+
+
+def scaled(size: Pair, scale: float) -> Pair:
+    return int(size[0] * scale), int(size[1] * scale)
+
 
 def work(editor: Editor) -> None:
     """What a user does in every host."""
     editor.wait_until_drawn(DEFAULT)
+    # Not last: DawDreamer crashes if it sees the new size only as its window closes.
+    editor.drag_corner_to(RESIZED)
     editor.click_stop()
     editor.type_ratio("3/2")
-    editor.drag_corner_to(RESIZED)
 
 
 def in_standalone(binary: str, home: Path) -> None:
@@ -72,11 +81,14 @@ def in_clap_host(host: Steered, cycles: int) -> None:
 
     host.ask("renew")
     host.ask("load")
-    for scale in [1, 1.5]:
+    for ratio, scale in enumerate([1, 1.5, 1.5, 1], start=2):
         editor = Editor(host.ask(f"open {scale}"))
-        editor.wait_until_drawn((int(RESIZED[0] * scale), int(RESIZED[1] * scale)))
-        editor.type_ratio(f"{scale}")
-        wait_for_ratio(scale)
+        editor.wait_until_drawn(scaled(RESIZED, scale))
+        editor.type_ratio(f"{ratio}")
+        wait_for_ratio(ratio)
+        host.ask("resize 100 100")
+        editor.wait_until_drawn(scaled(SMALLEST, scale))
+        editor.drag_corner_to(scaled(RESIZED, scale))
         host.ask("close")
 
     def cycle() -> None:
@@ -84,6 +96,11 @@ def in_clap_host(host: Steered, cycles: int) -> None:
             host.ask(command)
 
     expect_no_leak(host, cycle, cycles)
+
+    # Last, since Mesa's software GLX may draw nothing more after this.
+    Editor(host.ask("open 1"))
+    host.ask("abandon")
+    host.ask("close")
 
 
 def in_vst3_host(host: Steered, cycles: int) -> None:
@@ -141,9 +158,9 @@ def main() -> None:
         if options.standalone:
             print("standalone", flush=True)
             in_standalone(options.standalone, Path(home))
-        if options.clap:
-            print("CLAP in clack-host", flush=True)
-            with steered(*options.clap) as host:
+        for name, settings in GRAPHICS.items() if options.clap else []:
+            print(f"CLAP in clack-host, on {name}", flush=True)
+            with steered("env", *settings, *options.clap) as host:
                 in_clap_host(host, options.cycles)
         if options.vst3:
             print("VST3 in DawDreamer", flush=True)

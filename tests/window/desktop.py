@@ -50,6 +50,11 @@ def xdotool(*words: object) -> str:
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout
 
 
+def point_away() -> None:
+    """A resting pointer brings up a tooltip, which may cover what is looked at next."""
+    xdotool("mousemove", 0, 0)
+
+
 def enter(text: str) -> None:
     xdotool("type", "--", text)
     xdotool("key", "Return")
@@ -132,6 +137,7 @@ class Editor:
         self.point_at(STOP_BUTTON, HOVERED)
         xdotool("click", 1)
         self.wait_for_stop(on=True)
+        point_away()
 
     def wait_for_stop(self, *, on: bool) -> None:
         wait_for(f"Stop to show {on}", lambda: self.shows(STOP_BUTTON, TAPE) == on)
@@ -142,6 +148,7 @@ class Editor:
         wait_for("the text field", lambda: self.shows(RATIO_FIELD, BACKGROUND))
         enter(text)
         wait_for("the text field to close", lambda: self.shows(RATIO_FIELD, RAISED))
+        point_away()
 
     def save_preset(self, name: str) -> None:
         self.point_at(SAVE_BUTTON, HOVERED)
@@ -154,9 +161,16 @@ class Editor:
         self.point_at(GRIP, LABEL)
         xdotool("mousedown", 1)
         wait_for("the corner to be held", lambda: self.shows(GRIP, TEXT))
-        xdotool("mousemove", x + size[0] - width, y + size[1] - height)
+        for step in range(1, 11):
+            right, down = (size[0] - width) * step // 10, (size[1] - height) * step // 10
+            xdotool("mousemove", x + right, y + down)
         self.wait_until_drawn(size)
         xdotool("mouseup", 1)
+        point_away()
+        wait_for(f"the size to rest at {size}", lambda: self.rests_at(size))
+
+    def rests_at(self, size: Pair) -> bool:
+        return all(self.geometry()[2:] == size for _ in range(50))
 
     def close(self) -> None:
         """As a user does, through the window manager."""

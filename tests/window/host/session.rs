@@ -51,6 +51,8 @@ impl<'a> Session<'a> {
                 return Ok(std::mem::take(&mut *desk.gestures.lock().unwrap()).join(" "));
             }
             ["close"] => self.close(),
+            // The host's window goes before the editor that is in it.
+            ["abandon"] => self.x11.destroy_window(self.window.ok_or(line)?)?.check()?,
             ["resize", width, height] => {
                 self.resize(GuiSize {
                     width: width.parse()?,
@@ -139,8 +141,8 @@ impl<'a> Session<'a> {
         if let Some(window) = self.window.take() {
             self.extension::<PluginGui>()
                 .destroy(&self.instance.plugin_handle());
-            let destroyed = self.x11.destroy_window(window).map(|cookie| cookie.check());
-            assert!(matches!(destroyed, Ok(Ok(()))), "{destroyed:?}");
+            // An abandoned window has gone already.
+            let _ = self.x11.destroy_window(window).map(|cookie| cookie.check());
         }
     }
 
