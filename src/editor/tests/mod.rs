@@ -40,7 +40,12 @@ impl Rig {
             .with_max_steps(400)
             .with_context_setup(Screen::prepare)
             .build_ui_state(
-                |ui, screen: &mut Screen| screen.show(ui),
+                |ui, screen: &mut Screen| {
+                    screen.show(ui);
+                    if let Some(size) = screen.dragged_size {
+                        ui.send_viewport_cmd(egui::ViewportCommand::InnerSize(size));
+                    }
+                },
                 stand.open(folder),
             );
         Self { harness, stand }
