@@ -98,6 +98,7 @@ def in_clap_host(host: Steered, cycles: int) -> None:
     expect_no_leak(host, cycle, cycles)
 
     # Last, since Mesa's software GLX may draw nothing more after this.
+    print("  the host's window goes first: the renderer may panic, the host must live", flush=True)
     Editor(host.ask("open 1"))
     host.ask("abandon")
     host.ask("close")
