@@ -101,7 +101,6 @@ def in_clap_host(host: Steered, cycles: int) -> None:
     print("  the host's window goes first: the renderer may panic, the host must live", flush=True)
     Editor(host.ask("open 1"))
     host.ask("abandon")
-    host.ask("close")
 
 
 def in_vst3_host(host: Steered, cycles: int) -> None:

@@ -6,6 +6,7 @@
 mod callbacks;
 mod player;
 mod session;
+mod x_errors;
 
 use std::error::Error;
 use std::io::stdin;
@@ -19,25 +20,9 @@ use crate::session::Session;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Has Xlib carry on after an error, as a DAW's toolkit does. By default it ends the process.
-#[cfg(target_os = "linux")]
-fn survive_x_errors() {
-    type Handler = extern "C" fn(*mut libc::c_void, *mut libc::c_void) -> i32;
-    extern "C" fn ignore(_: *mut libc::c_void, _: *mut libc::c_void) -> i32 {
-        0
-    }
-    // SAFETY: the library stays loaded, and the function has this signature.
-    unsafe {
-        let xlib = libc::dlopen(c"libX11.so.6".as_ptr(), libc::RTLD_NOW);
-        let symbol = libc::dlsym(xlib, c"XSetErrorHandler".as_ptr());
-        let set: Option<extern "C" fn(Handler) -> Option<Handler>> = std::mem::transmute(symbol);
-        set.expect("Xlib is installed")(ignore);
-    }
-}
-
 fn main() -> Result<()> {
     #[cfg(target_os = "linux")]
-    survive_x_errors();
+    x_errors::install();
     let path = env::args().nth(1).ok_or("usage: window_host PLUGIN.clap")?;
     // SAFETY: whoever runs this names our own plugin.
     let entry = unsafe { PluginEntry::load(path) }?;

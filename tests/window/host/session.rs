@@ -16,6 +16,7 @@ use x11rb::rust_connection::RustConnection;
 use crate::Result;
 use crate::callbacks::{MainThread, Requests};
 use crate::player::Player;
+use crate::x_errors;
 
 pub struct Session<'a> {
     entry: &'a PluginEntry,
@@ -51,8 +52,7 @@ impl<'a> Session<'a> {
                 return Ok(std::mem::take(&mut *desk.gestures.lock().unwrap()).join(" "));
             }
             ["close"] => self.close(),
-            // The host's window goes before the editor that is in it.
-            ["abandon"] => self.x11.destroy_window(self.window.ok_or(line)?)?.check()?,
+            ["abandon"] => self.abandon()?,
             ["resize", width, height] => {
                 self.resize(GuiSize {
                     width: width.parse()?,
@@ -141,9 +141,19 @@ impl<'a> Session<'a> {
         if let Some(window) = self.window.take() {
             self.extension::<PluginGui>()
                 .destroy(&self.instance.plugin_handle());
-            // An abandoned window has gone already.
-            let _ = self.x11.destroy_window(window).map(|cookie| cookie.check());
+            let destroyed = self.x11.destroy_window(window).map(|cookie| cookie.check());
+            assert!(matches!(destroyed, Ok(Ok(()))), "{destroyed:?}");
         }
+    }
+
+    /// Closes in the wrong order: the host's window goes before the editor that is in it.
+    fn abandon(&mut self) -> Result<()> {
+        let window = self.window.take().ok_or("no window")?;
+        x_errors::expect_from_now();
+        self.x11.destroy_window(window)?.check()?;
+        self.extension::<PluginGui>()
+            .destroy(&self.instance.plugin_handle());
+        Ok(())
     }
 
     fn resize(&mut self, size: GuiSize) -> Result<()> {
