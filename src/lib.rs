@@ -15,9 +15,16 @@ mod state;
 #[doc(hidden)]
 pub mod worker;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 #[cfg(feature = "bench")]
 pub use editor::bench::EditorBench;
 pub use plugin::Polespin;
 pub use plugin::vst3::GetPluginFactory;
 
 nice_plug::nice_export_clap!(Polespin);
+
+/// Locks even after a panic, which must not spread to the host's thread.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

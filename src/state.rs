@@ -1,11 +1,11 @@
 //! What a host saves in a project, and how whatever it hands back is made safe.
 
 use std::collections::BTreeMap;
-use std::sync::PoisonError;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Param, ParamPtr, Params, PluginState};
 
+use crate::lock;
 use crate::params::{Control, PolespinParams};
 
 const FORMAT_KEY: &str = "polespin_format";
@@ -24,10 +24,7 @@ unsafe impl Params for PolespinParams {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = BTreeMap::from([(FORMAT_KEY.to_owned(), FORMAT.to_owned())]);
-        let size = *self
-            .editor_size
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
+        let size = *lock(&self.editor_size);
         if let Some((width, height)) = size {
             fields.insert(EDITOR_SIZE_KEY.to_owned(), format!("{width}x{height}"));
         }
@@ -39,10 +36,7 @@ unsafe impl Params for PolespinParams {
             .get(EDITOR_SIZE_KEY)
             .and_then(|text| parse_size(text))
         {
-            *self
-                .editor_size
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner) = Some(size);
+            *lock(&self.editor_size) = Some(size);
         }
     }
 }

@@ -13,6 +13,7 @@ mod pacer;
 mod parting;
 mod plot;
 mod preset_bar;
+mod size_requests;
 mod spectrum;
 #[cfg(any(test, feature = "bench"))]
 mod stand;
@@ -26,7 +27,7 @@ mod widgets;
 mod window;
 
 use std::f32::consts::TAU;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use egui::{Align2, Context, Pos2, Rect, Ui, Vec2, vec2};
 use nice_plug::context::gui::GuiContext;
@@ -206,8 +207,4 @@ fn idle_reason(settings: &Settings, at_rest: bool) -> Option<&'static str> {
     } else {
         at_rest.then_some("At rest: the input passes unfiltered")
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -14,12 +14,14 @@ use nice_plug::editor::{
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor};
 
-use super::handle::{Asker, Handle, size_requests};
+use super::handle::Handle;
 use super::layout::{DEFAULT, LARGEST, SMALLEST};
 use super::pacer::{Pacer, TIMER_INTERVAL};
 use super::parting::{self, Token};
-use super::{Choices, IS_X11, Screen, lock};
+use super::size_requests::{self, Asker};
+use super::{Choices, IS_X11, Screen};
 use crate::display::Display;
+use crate::lock;
 use crate::params::PolespinParams;
 use crate::presets::user::Folder;
 
@@ -80,7 +82,7 @@ impl Editor for PolespinEditor {
             ..EguiNiceSettings::default()
         };
         let state = EguiEditorState::from_size(logical(size), 1.0);
-        let (asker, messenger) = host.take_if(|_| IS_X11).map(size_requests).unzip();
+        let (asker, messenger) = host.take_if(|_| IS_X11).map(size_requests::pair).unzip();
         let (token, parting) = parting::pair();
         let app = App {
             lasting: self.0.clone(),
