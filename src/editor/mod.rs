@@ -5,15 +5,11 @@ pub mod bench;
 mod edits;
 mod grip;
 mod groups;
-mod handle;
 mod layout;
 mod live;
 mod meters;
-mod pacer;
-mod parting;
 mod plot;
 mod preset_bar;
-mod size_requests;
 mod spectrum;
 #[cfg(any(test, feature = "bench"))]
 mod stand;
@@ -44,8 +40,6 @@ use crate::display::Display;
 use crate::engine::settings::{Settings, TapeSettings};
 use crate::params::PolespinParams;
 use crate::presets::user::Folder;
-
-const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Under this speed the tape is as good as stopped, and its filter has left the plot.
 const SLOWEST_PLOTTED: f64 = 0.01;

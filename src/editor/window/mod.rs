@@ -1,5 +1,10 @@
 //! The editor's window: opening and closing it, and its size.
 
+mod handle;
+mod pacer;
+mod parting;
+mod size_requests;
+
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -14,16 +19,18 @@ use nice_plug::editor::{
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor};
 
-use super::handle::Handle;
+use self::handle::Handle;
+use self::pacer::{Pacer, TIMER_INTERVAL};
+use self::parting::Token;
+use self::size_requests::Asker;
 use super::layout::{DEFAULT, LARGEST, SMALLEST};
-use super::pacer::{Pacer, TIMER_INTERVAL};
-use super::parting::{self, Token};
-use super::size_requests::{self, Asker};
-use super::{Choices, IS_X11, Screen};
+use super::{Choices, Screen};
 use crate::display::Display;
 use crate::lock;
 use crate::params::PolespinParams;
 use crate::presets::user::Folder;
+
+const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
 
 /// Makes a new egui editor for each window. One that outlived its window would keep the size
 /// that it was made with, whatever the state says, and would never hear that the window closed.
