@@ -8,6 +8,8 @@ mod editor;
 mod engine;
 #[doc(hidden)]
 pub mod params;
+#[doc(hidden)]
+pub mod patterns;
 mod plugin;
 #[doc(hidden)]
 pub mod presets;

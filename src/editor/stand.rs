@@ -122,8 +122,12 @@ impl Stand {
     /// What the plugin does on the audio thread.
     pub fn process(&mut self, audio: &mut [&mut [f32]]) {
         self.publisher.input(audio);
-        self.engine
-            .process(audio, &self.desk.params.settings(), &Transport::default());
+        self.engine.process(
+            audio,
+            &self.desk.params.settings(),
+            &Transport::default(),
+            &self.desk.params.patterns.get(),
+        );
         self.publisher.output(audio, &self.engine);
     }
 }

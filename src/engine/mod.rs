@@ -8,7 +8,9 @@ pub mod bridge;
 mod changeover;
 mod deck;
 pub mod filters;
+mod keys;
 mod mixer;
+pub mod pattern;
 pub mod playback;
 mod ramp;
 mod samples;
@@ -19,10 +21,20 @@ use std::ops::Range;
 
 use self::bridge::Bridge;
 use self::deck::Deck;
-pub use self::deck::{TapeView, stop_shape};
+pub use self::deck::{PatternView, TapeView, stop_shape};
+use self::keys::Keys;
+pub use self::keys::NoteEvent;
 use self::mixer::Mixer;
 use self::settings::{CHUNK_FRAMES, Settings, Transport};
+use crate::patterns::Patterns;
 use crate::worker::PlanPorts;
+
+const LOOK_AHEAD_SECONDS: f64 = 0.1;
+
+/// The latency to report to the host.
+pub fn latency_frames(sample_rate: f64, look_ahead: bool) -> u32 {
+    (LOOK_AHEAD_SECONDS * sample_rate).round() as u32 * u32::from(look_ahead)
+}
 
 /// All but `new` is real-time safe.
 pub struct Engine {
@@ -30,6 +42,7 @@ pub struct Engine {
     bridge: Bridge,
     deck: Deck,
     mixer: Mixer,
+    keys: Keys,
     /// One chunk of the wet sound, interleaved.
     wet: Vec<f32>,
 }
@@ -42,6 +55,7 @@ impl Engine {
             bridge: Bridge::new(sample_rate, channels, plans.bridge),
             deck: Deck::new(sample_rate, channels, plans.tape),
             mixer: Mixer::new(sample_rate),
+            keys: Keys::default(),
             wet: vec![0.0; CHUNK_FRAMES * channels],
         }
     }
@@ -51,6 +65,12 @@ impl Engine {
         self.bridge.reset();
         self.deck.reset();
         self.mixer.reset();
+        self.keys = Keys::default();
+    }
+
+    /// Takes a note, which acts on the first frame of the next block.
+    pub fn note(&mut self, event: NoteEvent) {
+        self.keys.take(event);
     }
 
     /// Processes a block of any length in place. With the wrong number of channels it does nothing.
@@ -59,6 +79,7 @@ impl Engine {
         audio: &mut [&mut [f32]],
         settings: &Settings,
         transport: &Transport,
+        _patterns: &Patterns,
     ) {
         let frames = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
         if frames == 0 || audio.len() != self.channels {

@@ -18,6 +18,8 @@ pub struct Settings {
     pub mix: f32,
     pub gain_db: f32,
     pub bypass: bool,
+    pub look_ahead: bool,
+    pub notes: NoteMode,
 }
 
 /// How the head moves over the tape.
@@ -44,6 +46,31 @@ pub struct TapeSettings {
     /// The peak change of speed, as a fraction of it.
     pub flutter_depth: f64,
     pub flutter_hz: f64,
+    pub keep_time: bool,
+    /// The slot that plays, counted from 0.
+    pub pattern: Option<usize>,
+    pub pattern_start: PatternStart,
+    pub pattern_wait: Option<NoteLength>,
+    pub scrub_seconds: f64,
+}
+
+/// Where a pattern's time is counted from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PatternStart {
+    /// The bar lines.
+    Song,
+    /// The switch or the note that chose it.
+    Now,
+    /// Each hit, which plays it once.
+    Hit,
+}
+
+/// What notes do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoteMode {
+    Off,
+    Patterns,
+    Pitch,
 }
 
 /// The trip through another sample rate.

@@ -12,9 +12,13 @@ use nice_plug::prelude::{BoolParam, IntParam};
 pub use self::control::Control;
 pub use self::number::Number;
 use self::number::Taper::{Hundredths, Linear, Logarithmic, Square};
-use self::stepped::{BITS_OFF, FAMILIES, LAWS, NOTE_LENGTHS, chosen, list, switch};
+use self::stepped::{
+    BITS_OFF, FAMILIES, LAWS, NOTE_LENGTHS, NOTE_MODES, PATTERN_SLOTS, PATTERN_STARTS,
+    PATTERN_WAITS, chosen, list, switch,
+};
 use self::text::Unit::{Decibels, Factor, Hertz, Percent, SampleRate, Seconds};
 use crate::engine::settings::{BridgeSettings, FilterSettings, Settings, TapeSettings};
+use crate::patterns::PatternBank;
 
 /// A parameter with its place among the others.
 #[derive(Clone, Copy)]
@@ -36,11 +40,13 @@ macro_rules! parameters {
             /// The editor's width and height in points, once it has been resized.
             /// The audio thread never takes this lock.
             pub editor_size: Mutex<Option<(u32, u32)>>,
+            /// The twelve patterns.
+            pub patterns: PatternBank,
         }
 
         impl Default for PolespinParams {
             fn default() -> Self {
-                Self { $($($id: $make,)+)+ editor_size: Mutex::default() }
+                Self { $($($id: $make,)+)+ editor_size: Mutex::default(), patterns: PatternBank::default() }
             }
         }
 
@@ -99,6 +105,17 @@ parameters! {
         gain: Number = Number::new("Gain", Decibels, Hundredths, -24.0..=12.0, 0.0),
         bypass: BoolParam = switch("Bypass", false).make_bypass(),
     }
+    "Timing" {
+        keep_time: BoolParam = switch("Keep Time", true),
+        look_ahead: BoolParam = switch("Look-Ahead", false).non_automatable(),
+    }
+    "Pattern" {
+        pattern: IntParam = list("Pattern", PATTERN_SLOTS),
+        pattern_start: IntParam = list("Pattern Start", PATTERN_STARTS),
+        pattern_wait: IntParam = list("Pattern Wait", PATTERN_WAITS),
+        scrub: Number = Number::new("Scrub", Seconds, Linear, 0.0..=4.0, 0.0),
+        notes: IntParam = list("Notes", NOTE_MODES),
+    }
 }
 
 impl PolespinParams {
@@ -121,6 +138,8 @@ impl PolespinParams {
             mix: self.mix.value() / 100.0,
             gain_db: self.gain.value(),
             bypass: self.bypass.value(),
+            look_ahead: self.look_ahead.value(),
+            notes: chosen(NOTE_MODES, &self.notes),
         }
     }
 
@@ -143,6 +162,11 @@ impl PolespinParams {
             wow_hz: self.wow_rate.get(),
             flutter_depth: self.flutter.get() / 100.0,
             flutter_hz: self.flutter_rate.get(),
+            keep_time: self.keep_time.value(),
+            pattern: chosen(PATTERN_SLOTS, &self.pattern),
+            pattern_start: chosen(PATTERN_STARTS, &self.pattern_start),
+            pattern_wait: chosen(PATTERN_WAITS, &self.pattern_wait),
+            scrub_seconds: self.scrub.get(),
         }
     }
 

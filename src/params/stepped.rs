@@ -7,7 +7,7 @@ use polespin_core::Family;
 
 use super::text::squeeze;
 use crate::engine::settings::NoteLength::{Bars, Quarters};
-use crate::engine::settings::{Law, NoteLength};
+use crate::engine::settings::{Law, NoteLength, NoteMode, PatternStart};
 
 /// A list's entries: the value, then its label followed by other spellings that may be typed.
 pub(super) type Entries<T> = &'static [(T, &'static [&'static str])];
@@ -48,6 +48,41 @@ pub(super) const FAMILIES: Entries<Family> = &[
         &["Chebyshev II", "chebyshev 2", "cheby 2"],
     ),
     (Family::Butterworth, &["Butterworth", "butter"]),
+];
+
+pub(super) const PATTERN_SLOTS: Entries<Option<usize>> = &[
+    (None, &["Off", "none", "0"]),
+    (Some(0), &["1"]),
+    (Some(1), &["2"]),
+    (Some(2), &["3"]),
+    (Some(3), &["4"]),
+    (Some(4), &["5"]),
+    (Some(5), &["6"]),
+    (Some(6), &["7"]),
+    (Some(7), &["8"]),
+    (Some(8), &["9"]),
+    (Some(9), &["10"]),
+    (Some(10), &["11"]),
+    (Some(11), &["12"]),
+];
+
+pub(super) const PATTERN_STARTS: Entries<PatternStart> = &[
+    (PatternStart::Song, &["Song"]),
+    (PatternStart::Now, &["Now"]),
+    (PatternStart::Hit, &["Hit"]),
+];
+
+pub(super) const PATTERN_WAITS: Entries<Option<NoteLength>> = &[
+    (None, &["Off", "none"]),
+    (Some(Quarters(0.25)), &["1/16"]),
+    (Some(Quarters(1.0)), &["1/4"]),
+    (Some(Bars(1)), &["1 bar", "1", "1/1"]),
+];
+
+pub(super) const NOTE_MODES: Entries<NoteMode> = &[
+    (NoteMode::Off, &["Off", "none"]),
+    (NoteMode::Patterns, &["Patterns", "pattern"]),
+    (NoteMode::Pitch, &["Pitch"]),
 ];
 
 const SWITCH: Entries<bool> = &[

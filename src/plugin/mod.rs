@@ -7,11 +7,13 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use triple_buffer::Output;
 
 use crate::display::Publisher;
 use crate::editor::PolespinEditor;
 use crate::engine::{Engine, settings};
 use crate::params::PolespinParams;
+use crate::patterns::Patterns;
 use crate::state;
 use crate::worker::Worker;
 
@@ -23,7 +25,7 @@ const SAMPLE_RATES: RangeInclusive<f32> = 1_000.0..=1_536_000.0;
 pub struct Polespin {
     params: Arc<PolespinParams>,
     /// Present while the instance is active.
-    active: Option<(Engine, Worker)>,
+    active: Option<(Engine, Worker, Output<Patterns>)>,
     publisher: Publisher,
 }
 
@@ -105,13 +107,13 @@ impl Plugin for Polespin {
                 let sample_rate = f64::from(config.sample_rate);
                 self.publisher.activate(sample_rate);
                 let engine = Engine::new(sample_rate, channels.get() as usize, plans);
-                (engine, worker)
+                (engine, worker, self.params.patterns.reader())
             });
         self.active.is_some()
     }
 
     fn reset(&mut self) {
-        if let Some((engine, _)) = &mut self.active {
+        if let Some((engine, ..)) = &mut self.active {
             engine.reset();
         }
     }
@@ -126,7 +128,7 @@ impl Plugin for Polespin {
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some((engine, _)) = &mut self.active else {
+        let Some((engine, _, patterns)) = &mut self.active else {
             return ProcessStatus::Normal;
         };
         // Read on every call, since a state can be loaded at any time without notice.
@@ -134,7 +136,7 @@ impl Plugin for Polespin {
         let transport = timeline(context.transport());
         let audio = buffer.as_slice();
         self.publisher.input(audio);
-        engine.process(audio, &settings, &transport);
+        engine.process(audio, &settings, &transport, patterns.read());
         self.publisher.output(audio, engine);
         ProcessStatus::Tail(engine.tail_frames())
     }

@@ -3,6 +3,8 @@
 mod automation;
 mod bridge;
 mod filter;
+mod fronts;
+mod gui;
 mod instances;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod leaks;

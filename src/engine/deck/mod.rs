@@ -31,7 +31,7 @@ use self::motor::Motor;
 use self::player::Player;
 use self::splicer::Splicer;
 use self::tape::Tape;
-pub use self::view::TapeView;
+pub use self::view::{PatternView, TapeView};
 use super::settings::{CHUNK_FRAMES, FilterSettings, TapeSettings, Transport};
 use crate::worker::PlanPort;
 

@@ -20,6 +20,26 @@ pub struct TapeView {
     /// The lags that the last splice left and landed at.
     pub splice_from_lag: usize,
     pub splice_to_lag: usize,
+    /// How far the song is behind the newest frame: Look-Ahead's delay, or 0.
+    pub home_lag_frames: usize,
+    pub pattern: PatternView,
+}
+
+/// The pattern that plays, and the keys that choose one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PatternView {
+    /// The slot that is in charge, counted from 0.
+    pub slot: Option<usize>,
+    /// The time in it, 0 to 1; `None` with no slot, and while it waits for a hit.
+    pub phase: Option<f64>,
+    /// Its length.
+    pub length_frames: f64,
+    /// A bit for each slot whose key is held, slot 1 lowest.
+    pub held_slots: u16,
+    /// The song's position, from the start of a bar whose number is a multiple of 12.
+    pub song_quarters: f64,
+    pub bar_quarters: f64,
+    pub frames_per_quarter: f64,
 }
 
 impl Deck {

@@ -1,0 +1,1 @@
+//! The entry points of the editor in both formats, with no display.
