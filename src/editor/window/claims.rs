@@ -1,0 +1,40 @@
+//! How what is drawn says which keys it is using. All others are the host's.
+
+use egui::{Context, Id, Key};
+
+/// The keys that the widgets of one frame would act on.
+#[derive(Clone, Default)]
+pub(super) struct Claims {
+    pub keys: Vec<Key>,
+    pub characters: String,
+    /// Whether a widget has the focus.
+    pub focused: bool,
+    /// Whether that widget is a text field.
+    pub typing: bool,
+}
+
+/// Keeps keys that type nothing, such as the arrows, from the host until the next frame.
+pub(in crate::editor) fn claim_keys(context: &Context, keys: &[Key]) {
+    add(context, |claims| claims.keys.extend(keys));
+}
+
+/// Keeps the keys that type these characters from the host until the next frame.
+pub(in crate::editor) fn claim_characters(context: &Context, characters: &str) {
+    add(context, |claims| claims.characters.push_str(characters));
+}
+
+fn add(context: &Context, change: impl FnOnce(&mut Claims)) {
+    context.data_mut(|data| change(data.get_temp_mut_or_default(Id::NULL)));
+}
+
+impl Claims {
+    /// Takes the claims of the frame that has just been laid out.
+    pub fn collect(context: &Context) -> Self {
+        let claimed = context.data_mut(|data| data.remove_temp::<Self>(Id::NULL));
+        Self {
+            focused: context.memory(|memory| memory.focused().is_some()),
+            typing: context.text_edit_focused(),
+            ..claimed.unwrap_or_default()
+        }
+    }
+}
