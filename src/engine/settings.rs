@@ -121,6 +121,7 @@ pub struct Transport {
     /// Quarter notes a minute.
     pub tempo_bpm: Option<f64>,
     pub position_quarters: Option<f64>,
+    pub position_seconds: Option<f64>,
     pub bar_start_quarters: Option<f64>,
     pub bar_number: Option<i32>,
     /// Numerator and denominator.

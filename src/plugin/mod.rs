@@ -147,6 +147,7 @@ fn timeline(host: &Transport) -> settings::Transport {
         playing: host.playing,
         tempo_bpm: host.tempo,
         position_quarters: host.pos_beats(),
+        position_seconds: host.pos_seconds(),
         bar_start_quarters: host.bar_start_pos_beats,
         bar_number: host.bar_number,
         time_signature: host.time_sig_numerator.zip(host.time_sig_denominator),
