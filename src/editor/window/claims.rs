@@ -7,6 +7,8 @@ use egui::{Context, Id, Key};
 pub(super) struct Claims {
     pub keys: Vec<Key>,
     pub characters: String,
+    /// With Ctrl held, or Cmd on macOS.
+    pub shortcuts: Vec<Key>,
     /// Whether a widget has the focus.
     pub focused: bool,
     /// Whether that widget is a text field.
@@ -21,6 +23,12 @@ pub(in crate::editor) fn claim_keys(context: &Context, keys: &[Key]) {
 /// Keeps the keys that type these characters from the host until the next frame.
 pub(in crate::editor) fn claim_characters(context: &Context, characters: &str) {
     add(context, |claims| claims.characters.push_str(characters));
+}
+
+/// Keeps these keys from the host until the next frame, if they come with Ctrl, or Cmd on macOS.
+/// Shift makes no difference.
+pub(in crate::editor) fn claim_shortcuts(context: &Context, keys: &[Key]) {
+    add(context, |claims| claims.shortcuts.extend(keys));
 }
 
 fn add(context: &Context, change: impl FnOnce(&mut Claims)) {

@@ -20,7 +20,7 @@ use nice_plug::editor::{
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor};
 
-pub(super) use self::claims::{claim_characters, claim_keys};
+pub(super) use self::claims::{claim_characters, claim_keys, claim_shortcuts};
 use self::handle::Handle;
 use self::pacer::{Pacer, TIMER_INTERVAL};
 use self::parting::Token;
