@@ -1,40 +1,17 @@
-//! A CLAP host with an X11 window, which `tests/window/check.py` steers.
+//! A host with X11 windows, which `tests/window/check.py` steers.
 //!
-//! `window_host PLUGIN.clap` plays music through the plugin and answers each line of its standard
+//! `window_host PLUGIN` plays music through the plugin and answers each line of its standard
 //! input with one line. The commands are in `Session::obey`.
 
-mod callbacks;
-mod player;
-mod session;
-mod x_errors;
+#[cfg(target_os = "linux")]
+mod x11;
 
-use std::error::Error;
-use std::io::stdin;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
-use std::{env, thread};
+#[cfg(target_os = "linux")]
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    x11::run()
+}
 
-use clack_host::prelude::PluginEntry;
-
-use crate::session::Session;
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-fn main() -> Result<()> {
-    #[cfg(target_os = "linux")]
-    x_errors::install();
-    let path = env::args().nth(1).ok_or("usage: window_host PLUGIN.clap")?;
-    // SAFETY: whoever runs this names our own plugin.
-    let entry = unsafe { PluginEntry::load(path) }?;
-    let (sender, lines) = channel();
-    thread::spawn(move || stdin().lines().try_for_each(|line| sender.send(line)));
-
-    let mut session = Session::new(&entry)?;
-    loop {
-        match lines.recv_timeout(Duration::from_millis(5)) {
-            Ok(line) => println!("{}", session.obey(&line?)?),
-            Err(RecvTimeoutError::Timeout) => session.serve()?,
-            Err(RecvTimeoutError::Disconnected) => return Ok(()),
-        }
-    }
+#[cfg(not(target_os = "linux"))]
+fn main() -> Result<(), &'static str> {
+    Err("this host is for X11")
 }

@@ -10,7 +10,6 @@ pub fn expect_from_now() {
 }
 
 /// To be called before any editor opens, since its thread swaps the handler as it draws.
-#[cfg(target_os = "linux")]
 pub fn install() {
     type Handler = extern "C" fn(*mut libc::c_void, *mut libc::c_void) -> i32;
     extern "C" fn on_error(_: *mut libc::c_void, _: *mut libc::c_void) -> i32 {

@@ -10,8 +10,8 @@ use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 use polespin_host::Audio;
 
-use crate::Result;
-use crate::callbacks::Requests;
+use super::Result;
+use super::callbacks::Requests;
 
 const RATE: f64 = 48_000.0;
 const BLOCK_FRAMES: usize = 480;

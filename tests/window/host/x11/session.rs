@@ -13,10 +13,10 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, CreateWindowAux, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-use crate::Result;
-use crate::callbacks::{MainThread, Requests};
-use crate::player::Player;
-use crate::x_errors;
+use super::Result;
+use super::callbacks::{MainThread, Requests};
+use super::player::Player;
+use super::x_errors;
 
 pub struct Session<'a> {
     entry: &'a PluginEntry,
