@@ -6,12 +6,13 @@ use std::sync::atomic::Ordering;
 
 use clack_extensions::params::PluginParams;
 use clack_extensions::state::PluginState;
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{ParamModEvent, ParamValueEvent};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 use crate::audio_thread::AllocationGuard;
-use crate::callbacks::{Callbacks, MainThread, Shared};
+use crate::callbacks::{AudioThread, Callbacks, MainThread, Shared};
+use crate::song_clock::SongClock;
 use crate::{Library, numeric_id};
 
 /// The largest block that a script may ask for.
@@ -22,7 +23,11 @@ pub struct Host {
     pub(crate) instance: PluginInstance<Callbacks>,
     processor: Option<StartedPluginAudioProcessor<Callbacks>>,
     sample_rate: f64,
+    inputs: usize,
     channels: usize,
+    grants_restarts: bool,
+    pub(crate) restarts: usize,
+    pub(crate) song_clock: SongClock,
 }
 
 impl Host {
@@ -48,14 +53,23 @@ impl Host {
             instance: instance.expect("the plugin could not be created"),
             processor: None,
             sample_rate: 0.0,
+            inputs: 0,
             channels: 0,
+            grants_restarts: true,
+            restarts: 0,
+            song_clock: SongClock::default(),
         }
     }
 
     /// Activates the instance anew. Returns whether the plugin agreed.
     pub fn activate(&mut self, sample_rate: f64, channels: usize) -> bool {
+        self.activate_layout(sample_rate, channels, channels)
+    }
+
+    /// As [`Self::activate`], with a channel count for each side.
+    pub fn activate_layout(&mut self, sample_rate: f64, inputs: usize, channels: usize) -> bool {
         self.deactivate();
-        if !self.select_layout(channels) {
+        if !self.select_layout(inputs, channels) {
             return false;
         }
         let configuration = PluginAudioConfiguration {
@@ -63,11 +77,20 @@ impl Host {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK_FRAMES as u32,
         };
-        let Ok(stopped) = self.instance.activate(|_, _| (), configuration) else {
+        self.instance
+            .access_shared_handler(|shared| shared.wants_restart.store(false, Ordering::Release));
+        self.instance
+            .access_handler(|main| main.is_activating.set(true));
+        let activated = self
+            .instance
+            .activate(|shared, _| AudioThread(shared), configuration);
+        self.instance
+            .access_handler(|main| main.is_activating.set(false));
+        let Ok(stopped) = activated else {
             return false;
         };
         self.processor = AllocationGuard::forbid(|| stopped.start_processing()).ok();
-        (self.sample_rate, self.channels) = (sample_rate, channels);
+        (self.sample_rate, self.inputs, self.channels) = (sample_rate, inputs, channels);
         self.prime();
         true
     }
@@ -85,7 +108,20 @@ impl Host {
         self.sample_rate
     }
 
-    /// The channel count of the last activation.
+    /// Whether a restart that the plugin asks for follows at once, between two blocks. It does
+    /// unless this says otherwise; a request then waits until it is allowed again.
+    pub fn grant_restarts(&mut self, grants: bool) -> &mut Self {
+        self.grants_restarts = grants;
+        self.serve_callback();
+        self
+    }
+
+    /// The input's channel count in the last activation.
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    /// The output's channel count in the last activation.
     pub fn channels(&self) -> usize {
         self.channels
     }
@@ -104,14 +140,24 @@ impl Host {
 
     /// Sets a parameter now to a CLAP value: 0 to 1, or the number of a step.
     pub fn set_raw(&mut self, id: &str, value: f64) -> &mut Self {
+        self.flush(&InputEvents::from_buffer(&[value_event(0, id, value)]))
+    }
+
+    /// Sets a parameter's modulation now, in CLAP values.
+    pub fn modulate(&mut self, id: &str, amount: f64) -> &mut Self {
+        self.flush(&InputEvents::from_buffer(&[modulation_event(
+            0, id, amount,
+        )]))
+    }
+
+    fn flush(&mut self, input: &InputEvents<'_>) -> &mut Self {
         let params: PluginParams = self.extension();
-        let events = [value_event(0, id, value)];
-        let (input, mut output) = (InputEvents::from_buffer(&events), OutputEvents::void());
+        let mut output = OutputEvents::void();
         if let Some(processor) = &mut self.processor {
             let mut plugin = processor.plugin_handle();
-            AllocationGuard::forbid(|| params.flush_active(&mut plugin, &input, &mut output));
+            AllocationGuard::forbid(|| params.flush_active(&mut plugin, input, &mut output));
         } else if let Some(mut plugin) = self.instance.inactive_plugin_handle() {
-            params.flush(&mut plugin, &input, &mut output);
+            params.flush(&mut plugin, input, &mut output);
         }
         self.serve_callback();
         self
@@ -177,11 +223,25 @@ impl Host {
         extension.expect("the plugin lacks an extension")
     }
 
-    pub(crate) fn serve_callback(&mut self) {
+    /// Does what the plugin has asked of the main thread.
+    pub fn serve_callback(&mut self) {
         let take = |shared: &Shared| shared.wants_callback.swap(false, Ordering::AcqRel);
         if self.instance.access_shared_handler(take) {
             self.instance.call_on_main_thread_callback();
         }
+        let take = |shared: &Shared| shared.wants_restart.swap(false, Ordering::AcqRel);
+        if self.grants_restarts
+            && self.processor.is_some()
+            && self.instance.access_shared_handler(take)
+        {
+            self.restarts += 1;
+            let is_active = self.activate_layout(self.sample_rate, self.inputs, self.channels);
+            assert!(
+                is_active,
+                "the plugin refused the restart that it asked for"
+            );
+        }
+        assert_eq!(self.instance.access_handler(|main| main.fault.take()), None);
     }
 }
 
@@ -197,4 +257,8 @@ fn clap_id(id: &str) -> ClapId {
 
 pub(crate) fn value_event(offset: usize, id: &str, value: f64) -> ParamValueEvent {
     ParamValueEvent::new(offset as u32, clap_id(id), Pckn::match_all(), value)
+}
+
+pub(crate) fn modulation_event(offset: usize, id: &str, amount: f64) -> ParamModEvent {
+    ParamModEvent::new(offset as u32, clap_id(id), Pckn::match_all(), amount)
 }

@@ -25,14 +25,15 @@ mod music;
 mod render;
 mod script;
 pub mod signal;
+mod song_clock;
 mod timeline;
 
 pub use audio_thread::AllocationGuard;
 pub use host::{Host, MAX_BLOCK_FRAMES};
-pub use inspect::{Parameter, RemotePage};
+pub use inspect::{Notices, Parameter, RemotePage};
 pub use library::{Library, numeric_id};
 pub use music::{MUSIC_BPM, music};
-pub use script::Script;
+pub use script::{Note, Script};
 pub use timeline::Timeline;
 
 /// One vector of samples for each channel.

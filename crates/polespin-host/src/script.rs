@@ -1,4 +1,4 @@
-//! What happens during a render: automation, transport and block sizes.
+//! What happens during a render: automation, notes, transport and block sizes.
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -6,23 +6,54 @@ use std::rc::Rc;
 
 use crate::Timeline;
 
-#[derive(Clone)]
-pub(crate) enum Value {
-    Text(String),
-    Raw(f64),
+/// A note, or the notes that an event means. As in CLAP, -1 stands for any, or for no id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Note {
+    /// 0 to 15.
+    pub channel: i16,
+    /// 0 to 127; 60 is middle C.
+    pub key: i16,
+    /// The host's own number for the note.
+    pub id: i32,
+}
+
+impl Note {
+    /// Every note.
+    pub const ALL: Self = Self {
+        channel: -1,
+        key: -1,
+        id: -1,
+    };
+}
+
+/// A key on the first channel, with no id.
+impl From<u8> for Note {
+    fn from(key: u8) -> Self {
+        Self {
+            channel: 0,
+            key: key.into(),
+            id: -1,
+        }
+    }
 }
 
 #[derive(Clone)]
-pub(crate) struct Change {
-    pub(crate) frame: usize,
-    pub(crate) id: String,
-    pub(crate) value: Value,
+pub(crate) enum Event {
+    Text(String, String),
+    Raw(String, f64),
+    Modulation(String, f64),
+    NoteOn(Note),
+    NoteOff(Note),
+    Choke(Note),
+    Midi([u8; 3]),
+    /// The script's timeline at this frame.
+    Transport,
 }
 
 /// Frames count from the start of the render. The default is blocks of 256 and no transport.
 #[derive(Clone)]
 pub struct Script {
-    pub(crate) changes: Vec<Change>,
+    pub(crate) events: Vec<(usize, Event)>,
     pub(crate) timeline: Rc<dyn Fn(usize) -> Option<Timeline>>,
     block_sizes: Vec<usize>,
     cuts: Vec<usize>,
@@ -31,7 +62,7 @@ pub struct Script {
 impl Default for Script {
     fn default() -> Self {
         Self {
-            changes: Vec::new(),
+            events: Vec::new(),
             timeline: Rc::new(|_| None),
             block_sizes: vec![256],
             cuts: Vec::new(),
@@ -47,12 +78,42 @@ impl Script {
 
     /// Sets a parameter at a frame, to a value as one would type it: `0.5`, `"250 ms"`, `true`.
     pub fn at(self, frame: usize, id: &str, value: impl Display) -> Self {
-        self.change(frame, id, Value::Text(value.to_string()))
+        self.event(frame, Event::Text(id.to_owned(), value.to_string()))
     }
 
     /// Sets a parameter at a frame to a CLAP value: 0 to 1, or the number of a step.
     pub fn at_raw(self, frame: usize, id: &str, value: f64) -> Self {
-        self.change(frame, id, Value::Raw(value))
+        self.event(frame, Event::Raw(id.to_owned(), value))
+    }
+
+    /// Sets a parameter's modulation at a frame, in CLAP values.
+    pub fn modulate(self, frame: usize, id: &str, amount: f64) -> Self {
+        self.event(frame, Event::Modulation(id.to_owned(), amount))
+    }
+
+    /// Presses a key, such as `60`, or begins a [`Note`].
+    pub fn note_on(self, frame: usize, note: impl Into<Note>) -> Self {
+        self.event(frame, Event::NoteOn(note.into()))
+    }
+
+    /// Releases a key, or notes.
+    pub fn note_off(self, frame: usize, note: impl Into<Note>) -> Self {
+        self.event(frame, Event::NoteOff(note.into()))
+    }
+
+    /// Chokes a key, or notes.
+    pub fn choke(self, frame: usize, note: impl Into<Note>) -> Self {
+        self.event(frame, Event::Choke(note.into()))
+    }
+
+    /// Sends a MIDI 1.0 message.
+    pub fn midi(self, frame: usize, message: [u8; 3]) -> Self {
+        self.event(frame, Event::Midi(message))
+    }
+
+    /// Sends the timeline at this frame as an event, as a host does that loops within a block.
+    pub fn transport_event(self, frame: usize) -> Self {
+        self.event(frame, Event::Transport)
     }
 
     /// Sets a parameter every `step` frames, and at the end, to `value(progress from 0 to 1)`.
@@ -104,9 +165,8 @@ impl Script {
         })
     }
 
-    fn change(mut self, frame: usize, id: &str, value: Value) -> Self {
-        let id = id.to_owned();
-        self.changes.push(Change { frame, id, value });
+    fn event(mut self, frame: usize, event: Event) -> Self {
+        self.events.push((frame, event));
         self
     }
 

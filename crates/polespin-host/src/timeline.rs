@@ -4,7 +4,8 @@ use clack_host::events::event_types::{TransportEvent, TransportFlags};
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::utils::FixedPoint;
 
-/// Where the song is at the start of a block. Values are passed on unchecked.
+/// Where the song is at the start of a block. Values are passed on unchecked. The host adds the
+/// position in seconds, from the tempos that it has played.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Timeline {
     /// Whether the transport runs.
@@ -36,10 +37,11 @@ impl Timeline {
         }
     }
 
-    pub(crate) fn to_event(self) -> TransportEvent {
+    pub(crate) fn to_event(self, offset: usize, seconds: Option<f64>) -> TransportEvent {
         let mut flags = TransportFlags::empty();
         flags.set(TransportFlags::IS_PLAYING, self.playing);
         flags.set(TransportFlags::HAS_TEMPO, self.tempo_bpm.is_some());
+        flags.set(TransportFlags::HAS_SECONDS_TIMELINE, seconds.is_some());
         flags.set(
             TransportFlags::HAS_BEATS_TIMELINE,
             self.position_quarters.is_some(),
@@ -51,10 +53,10 @@ impl Timeline {
         let (numerator, denominator) = self.time_signature.unwrap_or_default();
         let zero = FixedPoint::from_int(0);
         TransportEvent {
-            header: EventHeader::new_core(0, EventFlags::empty()),
+            header: EventHeader::new_core(offset as u32, EventFlags::empty()),
             flags,
             song_pos_beats: FixedPoint::from_float(self.position_quarters.unwrap_or(0.0)),
-            song_pos_seconds: zero,
+            song_pos_seconds: FixedPoint::from_float(seconds.unwrap_or(0.0)),
             tempo: self.tempo_bpm.unwrap_or(0.0),
             tempo_inc: 0.0,
             loop_start_beats: zero,
