@@ -22,9 +22,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 #[cfg(feature = "bench")]
 pub use editor::bench::EditorBench;
 pub use plugin::Polespin;
+pub use plugin::clap::clap_entry;
 pub use plugin::vst3::GetPluginFactory;
-
-nice_plug::nice_export_clap!(Polespin);
 
 /// Locks even after a panic, which must not spread to the host's thread.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -5,8 +5,9 @@ use nice_plug::prelude::*;
 use super::Polespin;
 use crate::params::Control;
 
-/// What the eight knobs of a hardware controller get, page by page.
-const REMOTE_PAGES: [(&str, &str); 6] = [
+/// What the eight knobs of a hardware controller get, page by page. Hosts store a page's index.
+/// Look-Ahead is on none, since each change of it interrupts the host.
+const REMOTE_PAGES: [(&str, &str); 7] = [
     (
         "Perform",
         "ratio glide stop reverse resync bridge bridge_rate mix",
@@ -25,6 +26,10 @@ const REMOTE_PAGES: [(&str, &str); 6] = [
         "bridge bridge_rate anti_alias hold bits law dither jitter",
     ),
     ("Filter and Output", "family order cutoff mix gain bypass"),
+    (
+        "Pattern",
+        "pattern pattern_start pattern_wait scrub glide notes keep_time mix",
+    ),
 ];
 
 impl ClapPlugin for Polespin {
@@ -45,7 +50,10 @@ impl ClapPlugin for Polespin {
         context.add_section("Polespin", |section| {
             for (name, ids) in REMOTE_PAGES {
                 section.add_page(name, |page| {
-                    for control in ids.split(' ').filter_map(|id| self.params.control(id)) {
+                    for control in ids
+                        .split(' ')
+                        .filter_map(|id| self.shared.params.control(id))
+                    {
                         match control {
                             Control::Number(param) => page.add_param(&**param),
                             Control::Stepped(param) => page.add_param(param),

@@ -1,38 +1,47 @@
-//! The wiring between the framework and the engine.
+//! The plugin as the framework knows it, and our fronts for CLAP and VST3.
+//!
+//! The framework describes ports and parameters, stores the state and opens the editor. Blocks of
+//! audio go from a front straight to the [`processor`]; `docs/framework.md` says why.
 
+mod buffers;
+pub(crate) mod clap;
 mod formats;
+mod notes;
+mod processor;
+mod shared;
+mod timeline;
+mod values;
 pub(crate) mod vst3;
 
-use std::ops::RangeInclusive;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
+use nice_plug::midi::{Channel, Key};
 use nice_plug::prelude::*;
-use triple_buffer::Output;
 
-use crate::display::Publisher;
+use self::buffers::{Buffers, Layout};
+use self::notes::Address;
+use self::shared::{Shared, Task};
+use self::timeline::Timeline;
 use crate::editor::PolespinEditor;
-use crate::engine::{Engine, settings};
-use crate::params::PolespinParams;
-use crate::patterns::Patterns;
-use crate::state;
-use crate::worker::Worker;
+use crate::engine::settings;
+use crate::{lock, state};
 
-/// The host rates that are accepted, with room on both sides of the usual 8 to 768 kHz.
-const SAMPLE_RATES: RangeInclusive<f32> = 1_000.0..=1_536_000.0;
+/// Runs `work`, and gives `fallback` if it panics. A panic that reached the host would end it.
+pub(crate) fn contain<T>(fallback: T, work: impl FnOnce() -> T) -> T {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or(fallback)
+}
 
 /// One instance in a host.
 #[derive(Default)]
 pub struct Polespin {
-    params: Arc<PolespinParams>,
-    /// Present while the instance is active.
-    active: Option<(Engine, Worker, Output<Patterns>)>,
-    publisher: Publisher,
+    shared: Arc<Shared>,
 }
 
-const fn layout(name: &'static str, channels: u32) -> AudioIOLayout {
+const fn layout(name: &'static str, inputs: u32, outputs: u32) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
         names: PortNames {
             layout: Some(name),
             ..PortNames::const_default()
@@ -50,37 +59,36 @@ impl Plugin for Polespin {
 
     // CLAP hosts store the index of a layout, and the first is the default.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
-        layout("Stereo", 2),
-        layout("Mono", 1),
-        layout("Quad", 4),
-        layout("5.1", 6),
-        layout("7.1", 8),
+        layout("Stereo", 2, 2),
+        layout("Mono", 1, 1),
+        layout("Quad", 4, 4),
+        layout("5.1", 6, 6),
+        layout("7.1", 8, 8),
+        layout("Mono to Stereo", 1, 2),
+        layout("5.0", 5, 5),
     ];
 
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
-    // VST3 gathers a block's automation points in a list that allocates when it is full.
-    const INPUT_EVENT_CAPACITY: usize = 4096;
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
 
     type Editor = PolespinEditor;
     type SysExMessage = ();
-    // Posted only to end the framework's task thread, which is not safe to use.
-    type BackgroundTask = Box<dyn FnOnce() + Send>;
+    type BackgroundTask = Task;
 
     fn task_executor(&mut self) -> TaskExecutor<Self> {
-        Box::new(|task| task())
+        let shared = self.shared.clone();
+        Box::new(move |task| contain((), || shared.run(task)))
     }
 
-    fn editor(&mut self, _tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        #[cfg(target_os = "linux")]
-        vst3::task_thread::offer(_tasks);
+    fn editor(&mut self, tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.shared.offer(tasks);
         Some(PolespinEditor::new(
-            self.params.clone(),
-            self.publisher.display(),
+            self.shared.params.clone(),
+            self.shared.display.clone(),
         ))
     }
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.shared.params.clone()
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -92,57 +100,63 @@ impl Plugin for Polespin {
         Some(false)
     }
 
+    /// Only the standalone program comes this way.
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
         config: &BufferConfig,
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        // The old tape goes first, so that two are never held at once.
-        self.active = None;
-        self.active = (layout.main_output_channels)
-            .filter(|_| SAMPLE_RATES.contains(&config.sample_rate))
-            .map(|channels| {
-                let (worker, plans) = Worker::spawn();
-                let sample_rate = f64::from(config.sample_rate);
-                self.publisher.activate(sample_rate);
-                let engine = Engine::new(sample_rate, channels.get() as usize, plans);
-                (engine, worker, self.params.patterns.reader())
-            });
-        self.active.is_some()
+        let count = |channels: Option<NonZeroU32>| channels.map_or(0, |n| n.get() as usize);
+        let layout = Layout {
+            inputs: count(layout.main_input_channels),
+            outputs: count(layout.main_output_channels),
+        };
+        lock(&self.shared.processor).activate(config.sample_rate.into(), layout, None)
     }
 
+    /// The standalone program comes this way, and so does VST3's `setProcessing`.
     fn reset(&mut self) {
-        if let Some((engine, ..)) = &mut self.active {
-            engine.reset();
-        }
+        self.shared.with_processor(processor::Processor::start);
     }
 
     fn deactivate(&mut self) {
-        self.active = None;
+        lock(&self.shared.processor).deactivate(None);
     }
 
+    /// Only the standalone program comes this way.
     fn process(
         &mut self,
         buffer: &mut Buffer,
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some((engine, _, patterns)) = &mut self.active else {
-            return ProcessStatus::Normal;
-        };
-        // Read on every call, since a state can be loaded at any time without notice.
-        let settings = self.params.settings();
-        let transport = timeline(context.transport());
-        let audio = buffer.as_slice();
-        self.publisher.input(audio);
-        engine.process(audio, &settings, &transport, patterns.read());
-        self.publisher.output(audio, engine);
-        ProcessStatus::Tail(engine.tail_frames())
+        let timeline = Timeline::new(transport(context.transport()));
+        let buffers = Buffers::in_place(buffer.as_slice());
+        let mut next = context.next_event();
+        self.shared.play(&buffers, timeline, |frame, controls| {
+            while let Some(event) = next.take_if(|event| event.timing() as usize <= frame) {
+                let address = |channel: Channel, key: Key| Address {
+                    channel: channel.number(),
+                    key: key.number(),
+                    id: None,
+                };
+                match event {
+                    NoteEvent::NoteOn { channel, key, .. } => controls.press(address(channel, key)),
+                    NoteEvent::NoteOff { channel, key, .. } => {
+                        controls.release(address(channel, key), |_| ());
+                    }
+                    _ => {}
+                }
+                next = context.next_event();
+            }
+            next.as_ref().map(|event| event.timing() as usize)
+        });
+        ProcessStatus::KeepAlive
     }
 }
 
-fn timeline(host: &Transport) -> settings::Transport {
+fn transport(host: &Transport) -> settings::Transport {
     settings::Transport {
         playing: host.playing,
         tempo_bpm: host.tempo,

@@ -15,7 +15,9 @@ fn tone(frames: usize) -> Audio {
 fn lanes() -> Vec<(&'static str, Vec<(usize, f64)>)> {
     let ramp = |from: f64, to: f64| {
         let point = |frame| (frame, from + (to - from) * frame as f64 / FRAMES as f64);
-        (0..FRAMES).step_by(8).map(point).collect()
+        // Each value is held, since VST3 would draw a line to the next and CLAP would not.
+        let stair = |(frame, value)| [(frame, value), (frame + 7, value)];
+        (0..FRAMES).step_by(8).map(point).flat_map(stair).collect()
     };
     vec![
         ("ratio", ramp(0.5, 0.2)),

@@ -47,7 +47,7 @@ pub const PINNED: [(&str, &str, u32, [&str; 4]); 31] = [
 fn plugin_ids_and_layouts_are_pinned() {
     assert_eq!(LIBRARY.plugin_id(), "polespin.polespin");
     assert_eq!(&Polespin::VST3_CLASS_ID, b"PolespinVarispd1");
-    assert_eq!(Host::inactive(&LIBRARY).layouts(), [2, 1, 4, 6, 8]);
+    assert_eq!(Host::inactive(&LIBRARY).layouts(), [2, 1, 4, 6, 8, 2, 5]);
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn a_rate_that_makes_no_sense_is_refused() {
 
 #[test]
 fn every_layout_keeps_its_channels_apart() {
-    for channels in [1, 2, 4, 6, 8] {
+    for channels in [1, 2, 4, 5, 6, 8] {
         let hz = |channel: usize| 1000.0 * (channel + 1) as f64;
         let input: Vec<_> = (0..channels)
             .map(|c| signal::sine(hz(c), 0.5, RATE, 6000))

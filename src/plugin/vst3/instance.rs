@@ -1,34 +1,76 @@
-//! The framework's VST3 object, with the answers corrected that hosts would trip over.
+//! The VST3 object: its life, its buses and its state. The framework's lies within.
 
-use std::ptr;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+#[cfg(target_os = "linux")]
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
-use crate::Polespin;
+use super::automation::Automation;
+use super::echoes::Echoes;
+use super::guard;
+use super::notices::Notices;
+use crate::engine::latency_frames;
+use crate::plugin::buffers::Layout;
+use crate::plugin::shared::{Listener, Shared};
+use crate::{Polespin, lock};
 
 /// The length of the tape, and so the furthest that the head can lag.
 const TAIL_SECONDS: f64 = 32.0;
 
+/// What latency and tail are counted in before the host has named its rate.
+const USUAL_RATE: f64 = 48_000.0;
+
 pub(super) struct Instance {
-    inner: Wrapper<Polespin>,
-    /// The speakers that the host asked for. The framework keeps only their number and makes up
-    /// the rest, so that a host which asks for quad or 7.1 takes the answer for a refusal.
-    speakers: AtomicU64,
-    /// Hosts may ask for the tail only once, before any audio, so it must cover every setting.
-    tail_frames: AtomicU32,
+    pub inner: Wrapper<Polespin>,
+    pub shared: Arc<Shared>,
+    pub notices: Arc<Notices>,
+    pub automation: Automation,
+    pub echoes: Echoes,
+    /// The input's and the output's speakers, as the host asked for them. The framework keeps only
+    /// their number and makes up the rest, which a host that asks for quad takes for a refusal.
+    speakers: [AtomicU64; 2],
+    /// 0 until the host has named one.
+    sample_rate: AtomicF64,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
+    factory_context: Option<ComPtr<FUnknown>>,
+    #[cfg(target_os = "linux")]
+    timer: Mutex<Option<super::timer::Timer>>,
 }
 
-impl Default for Instance {
-    fn default() -> Self {
-        Self {
-            inner: Wrapper::new(),
-            speakers: AtomicU64::new(SpeakerArr::kStereo),
-            tail_frames: AtomicU32::new((TAIL_SECONDS * 48_000.0) as u32),
-        }
+impl Instance {
+    pub fn new(factory_context: Option<ComPtr<FUnknown>>) -> Option<Self> {
+        let (inner, shared) = Shared::of(Wrapper::new)?;
+        let notices = Arc::new(Notices::new(shared.clone()));
+        shared.listen(&notices);
+        Some(Self {
+            inner,
+            notices,
+            automation: Automation::new(&shared.values),
+            echoes: Echoes::new(&shared.values),
+            shared,
+            speakers: [SpeakerArr::kStereo; 2].map(AtomicU64::new),
+            sample_rate: AtomicF64::new(0.0),
+            factory_context,
+            #[cfg(target_os = "linux")]
+            timer: Mutex::default(),
+        })
+    }
+
+    pub fn sample_rate(&self) -> f64 {
+        let named = self.sample_rate.load(Relaxed);
+        if named > 0.0 { named } else { USUAL_RATE }
+    }
+
+    /// The parameters' values no longer follow from the automation so far.
+    fn forget_automation(&self) {
+        self.automation.forget();
+        self.echoes.forget();
     }
 }
 
@@ -36,6 +78,7 @@ impl Class for Instance {
     type Interfaces = (
         IComponent,
         IEditController,
+        IEditControllerHostEditing,
         IAudioProcessor,
         IProcessContextRequirements,
         IUnitInfo,
@@ -45,9 +88,6 @@ impl Class for Instance {
 impl IAudioProcessorTrait for Instance {
     pass_on! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
-        setProcessing(on: TBool) -> tresult;
-        process(data: *mut ProcessData) -> tresult;
     }
 
     unsafe fn setBusArrangements(
@@ -57,84 +97,95 @@ impl IAudioProcessorTrait for Instance {
         outputs: *mut SpeakerArrangement,
         output_count: int32,
     ) -> tresult {
-        // SAFETY: the host's promises are passed on, and success means that there is one output.
-        unsafe {
-            let result = self
-                .inner
-                .setBusArrangements(inputs, input_count, outputs, output_count);
+        if (input_count, output_count) != (1, 1) {
+            return kResultFalse;
+        }
+        // SAFETY: the host's promises are passed on, and success means that neither is null.
+        guard(|| unsafe {
+            let result = self.inner.setBusArrangements(inputs, 1, outputs, 1);
             if result == kResultOk {
-                self.speakers.store(*outputs, Relaxed);
+                self.speakers[0].store(*inputs, Relaxed);
+                self.speakers[1].store(*outputs, Relaxed);
             }
             result
-        }
+        })
     }
 
     unsafe fn getBusArrangement(
         &self,
-        _: BusDirection,
+        side: BusDirection,
         index: int32,
         speakers: *mut SpeakerArrangement,
     ) -> tresult {
+        // VST3 numbers the input side 0 and the output side 1.
+        let Some(known) = self.speakers.get(side as usize) else {
+            return kInvalidArgument;
+        };
         // SAFETY: VST3 has the host pass a place for the result.
-        unsafe { super::describe(index, speakers, self.speakers.load(Relaxed)) }
+        unsafe { super::describe(index, speakers, known.load(Relaxed)) }
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        // SAFETY: VST3 has the host pass a valid setup.
-        unsafe {
-            if let Some(setup) = setup.as_ref() {
-                self.tail_frames
-                    .store((TAIL_SECONDS * setup.sampleRate) as u32, Relaxed);
-            }
-            self.inner.setupProcessing(setup)
+        // SAFETY: the host passes a valid setup or null.
+        let Some(setup) = (unsafe { setup.as_ref() }) else {
+            return kInvalidArgument;
+        };
+        // SAFETY: the method only compares a number.
+        if unsafe { self.canProcessSampleSize(setup.symbolicSampleSize) } != kResultOk {
+            return kResultFalse;
         }
+        self.sample_rate.store(setup.sampleRate, Relaxed);
+        kResultOk
     }
 
+    unsafe fn setProcessing(&self, on: TBool) -> tresult {
+        self.forget_automation();
+        // SAFETY: the host's promises are passed on. The framework starts the processor.
+        guard(|| unsafe { self.inner.setProcessing(on) })
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host passes null, or data that is valid for the length of the call.
+        guard(|| unsafe {
+            data.as_ref()
+                .map_or(kInvalidArgument, |data| self.play(data))
+        })
+    }
+
+    /// Many hosts ask straight after `kLatencyChanged`, with no new activation, so the answer and
+    /// the sound both follow the switch at once.
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        latency_frames(self.sample_rate(), self.shared.params.look_ahead.value())
+    }
+
+    /// Hosts may ask only once, before any audio, so it covers every setting.
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.tail_frames.load(Relaxed)
-    }
-}
-
-impl IEditControllerTrait for Instance {
-    pass_on! { IEditControllerTrait:
-        setComponentState(state: *mut IBStream) -> tresult;
-        setState(state: *mut IBStream) -> tresult;
-        getState(state: *mut IBStream) -> tresult;
-        getParameterCount() -> int32;
-        getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
-        getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
-        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
-        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
-    }
-
-    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
-        // SAFETY: the host's promises are passed on, and we own the reference that comes back.
-        let view = unsafe { ComPtr::from_raw(self.inner.createView(name)) };
-        #[cfg(target_os = "linux")]
-        return view.map_or(ptr::null_mut(), super::view::View::wrap);
-        #[cfg(not(target_os = "linux"))]
-        view.map_or(ptr::null_mut(), ComPtr::into_raw)
-    }
-
-    /// The framework panics on the index just past the last.
-    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        // SAFETY: the host's promises are passed on.
-        unsafe {
-            if index >= self.inner.getParameterCount() {
-                return kInvalidArgument;
-            }
-            self.inner.getParameterInfo(index, info)
-        }
+        (TAIL_SECONDS * self.sample_rate()) as u32
     }
 }
 
 impl IPluginBaseTrait for Instance {
-    pass_on! { IPluginBaseTrait:
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host passes its context or null.
+        let _context = unsafe { ComRef::from_raw(context) };
+        #[cfg(target_os = "linux")]
+        {
+            let contexts = [
+                _context.map(|c| c.to_com_ptr()),
+                self.factory_context.clone(),
+            ];
+            let run_loop = contexts.into_iter().flatten().find_map(|c| c.cast());
+            *lock(&self.timer) =
+                run_loop.and_then(|on| super::timer::Timer::start(on, &self.notices));
+        }
+        kResultOk
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        #[cfg(target_os = "linux")]
+        lock(&self.timer).take();
+        // SAFETY: null stands for no handler. The host may free its own once this returns.
+        unsafe { self.setComponentHandler(std::ptr::null_mut()) }
     }
 }
 
@@ -143,12 +194,59 @@ impl IComponentTrait for Instance {
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, side: BusDirection) -> int32;
-        getBusInfo(media: MediaType, side: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, side: BusDirection, bus: int32, on: TBool) -> tresult;
-        setActive(on: TBool) -> tresult;
-        setState(state: *mut IBStream) -> tresult;
         getState(state: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        side: BusDirection,
+        bus: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        if bus != 0 {
+            return kInvalidArgument;
+        }
+        // SAFETY: the host's promises are passed on.
+        guard(|| unsafe { self.inner.getBusInfo(media, side, bus, info) })
+    }
+
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        guard(|| {
+            self.forget_automation();
+            let restart = self.notices.take_restart();
+            if on == 0 {
+                lock(&self.shared.processor).deactivate(restart);
+                return kResultOk;
+            }
+            let count = |side: usize| self.speakers[side].load(Relaxed).count_ones() as usize;
+            let layout = Layout {
+                inputs: count(0),
+                outputs: count(1),
+            };
+            let sample_rate = self.sample_rate.load(Relaxed);
+            match lock(&self.shared.processor).activate(sample_rate, layout, None) {
+                true => kResultOk,
+                false => kResultFalse,
+            }
+        })
+    }
+
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        guard(|| {
+            let result = self.shared.values.load(|| {
+                self.forget_automation();
+                // SAFETY: the host's promises are passed on.
+                unsafe { IComponentTrait::setState(&self.inner, state) }
+            });
+            if result == kResultOk {
+                self.notices.state_was_loaded();
+                self.notices.check();
+            }
+            result
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Ends nice-plug's VST3 task thread on Linux before it can abort the host.
 //!
-//! While the editor is closed, the framework posts a notice of every automation point to one
-//! thread that all instances share. If an instance is destroyed with a notice still queued, that
+//! While the editor is closed, the framework posts notices that are meant for the host's thread to
+//! one that all instances share. If an instance is destroyed with a notice still queued, that
 //! thread exits, and destroying the last instance then panics across the C boundary. The thread may
 //! also come to drop an instance itself, or touch an editor that has opened in the meantime.
 //!
@@ -9,21 +9,13 @@
 //! loop. So it is made to exit at once, in that same way, and one idle instance is kept for good
 //! so that it is never started or shut down again. Later notices fail to send, which is harmless.
 
-use std::cell::Cell;
-use std::sync::{Once, mpsc};
+use std::sync::{Arc, Once, mpsc};
 use std::{mem, ptr};
 
-use nice_plug::prelude::AsyncExecutor;
 use nice_plug::wrapper::vst3::Wrapper;
 
 use crate::Polespin;
-
-type Tasks = AsyncExecutor<Polespin>;
-
-thread_local! {
-    /// Set while this thread creates a hidden instance, to receive the means to post its tasks.
-    static MAILBOX: Cell<Option<mpsc::Sender<Tasks>>> = const { Cell::new(None) };
-}
+use crate::plugin::shared::{Shared, Task};
 
 /// Ends the thread, unless that has been done.
 pub(super) fn retire() {
@@ -31,36 +23,30 @@ pub(super) fn retire() {
     ONCE.call_once(|| _ = end_thread());
 }
 
-/// Every instance calls this as it is created. Only those of hidden instances are taken.
-pub(crate) fn offer(tasks: Tasks) {
-    if let Some(mailbox) = MAILBOX.take() {
-        _ = mailbox.send(tasks);
-    }
-}
-
 /// An instance that no host knows of.
-fn hidden_instance() -> Option<(Wrapper<Polespin>, Tasks)> {
-    let (mailbox, delivery) = mpsc::channel();
-    MAILBOX.set(Some(mailbox));
-    let instance = Wrapper::new();
-    Some((instance, delivery.try_recv().ok()?))
+fn hidden_instance() -> Option<(Wrapper<Polespin>, Arc<Shared>)> {
+    Shared::of(Wrapper::new)
 }
 
 fn end_thread() -> Option<()> {
-    let (kept, kept_tasks) = hidden_instance()?;
-    let (doomed, doomed_tasks) = hidden_instance()?;
+    let (kept, kept_shared) = hidden_instance()?;
+    let (doomed, doomed_shared) = hidden_instance()?;
     mem::forget(kept);
 
     let (report, reported) = mpsc::channel();
     let (hold, held) = mpsc::channel::<()>();
-    kept_tasks.execute_background(Box::new(move || {
-        // SAFETY: `pthread_self` has no preconditions.
-        _ = report.send(unsafe { libc::pthread_self() } as usize);
-        _ = held.recv();
-    }));
+    kept_shared
+        .tasks()?
+        .execute_background(Task::Run(Box::new(move || {
+            // SAFETY: `pthread_self` has no preconditions.
+            _ = report.send(unsafe { libc::pthread_self() } as usize);
+            _ = held.recv();
+        })));
     let thread = reported.recv().ok()? as libc::pthread_t;
 
-    doomed_tasks.execute_background(Box::new(|| ()));
+    doomed_shared
+        .tasks()?
+        .execute_background(Task::Run(Box::new(|| ())));
     drop(doomed);
     drop(hold);
     // Waiting for the exit lets a scanner unload the library straight away.
