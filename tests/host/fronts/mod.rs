@@ -1,1 +1,18 @@
-//! The CLAP and VST3 fronts, held against their specifications.
+//! The CLAP and VST3 fronts, held against their specifications through the real entry points.
+
+mod clap_edges;
+mod clap_timeline;
+mod clap_values;
+
+/// The parameters whose values are the entries of a list, and not amounts or switches.
+const LISTS: [&str; 9] = [
+    "sync",
+    "stop_sync",
+    "start_sync",
+    "law",
+    "family",
+    "pattern",
+    "pattern_start",
+    "pattern_wait",
+    "notes",
+];
