@@ -19,8 +19,8 @@ const MOST_LANES: usize = 64;
 /// The longest step. The engine smooths every continuous control over far more than this.
 const STEP_FRAMES: u64 = 16;
 
-/// One cent of Ratio's six octaves. Its steps are made short enough to stay within that.
-const RATIO_STEP: f64 = 1.0 / 7200.0;
+/// Half a cent of Ratio's six octaves. Its steps are made short enough to stay within that.
+const RATIO_STEP: f64 = 1.0 / 14_400.0;
 
 #[derive(Clone, Copy)]
 struct Point {

@@ -21,13 +21,17 @@ impl IEditControllerTrait for Instance {
         getParameterCount() -> int32;
         getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
-        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
+    }
+
+    unsafe fn normalizedParamToPlain(&self, id: ParamID, value: ParamValue) -> ParamValue {
+        // SAFETY: no pointer is involved.
+        guard(|| unsafe { self.inner.normalizedParamToPlain(id, value.clamp(0.0, 1.0)) })
     }
 
     unsafe fn plainParamToNormalized(&self, id: ParamID, value: ParamValue) -> ParamValue {
         let value = value.clamp(-LARGEST_PLAIN, LARGEST_PLAIN);
         // SAFETY: no pointer is involved.
-        guard(|| unsafe { self.inner.plainParamToNormalized(id, value) })
+        guard(|| unsafe { self.inner.plainParamToNormalized(id, value) }).clamp(0.0, 1.0)
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
