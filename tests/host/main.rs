@@ -15,6 +15,7 @@ mod state;
 mod stored;
 mod tape;
 mod vst3;
+mod vst3_block;
 #[cfg(target_os = "linux")]
 mod vst3_frame;
 mod vst3_stream;

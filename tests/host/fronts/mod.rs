@@ -3,6 +3,8 @@
 mod clap_edges;
 mod clap_timeline;
 mod clap_values;
+mod vst3_automation;
+mod vst3_edges;
 
 /// The parameters whose values are the entries of a list, and not amounts or switches.
 const LISTS: [&str; 9] = [
