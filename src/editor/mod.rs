@@ -20,7 +20,7 @@ mod tape_strip;
 mod tests;
 mod theme;
 mod widgets;
-mod window;
+pub(crate) mod window;
 
 use std::f32::consts::TAU;
 use std::sync::Arc;

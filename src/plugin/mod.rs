@@ -81,10 +81,7 @@ impl Plugin for Polespin {
 
     fn editor(&mut self, tasks: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.shared.offer(tasks);
-        Some(PolespinEditor::new(
-            self.shared.params.clone(),
-            self.shared.display.clone(),
-        ))
+        Some(self.shared.editor.clone())
     }
 
     fn params(&self) -> Arc<dyn Params> {

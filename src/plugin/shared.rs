@@ -10,7 +10,8 @@ use super::processor::{Controls, Processor};
 use super::timeline::Timeline;
 use super::values::Values;
 use super::{Polespin, contain};
-use crate::display::{Display, Publisher};
+use crate::display::Publisher;
+use crate::editor::PolespinEditor;
 use crate::params::PolespinParams;
 
 /// The part of a front that tells the host what has changed.
@@ -32,7 +33,7 @@ pub enum Task {
 
 pub(super) struct Shared {
     pub params: Arc<PolespinParams>,
-    pub display: Arc<Display>,
+    pub editor: PolespinEditor,
     pub values: Values,
     /// The main thread holds this to activate and deactivate. The audio thread never waits for it.
     pub processor: Mutex<Processor>,
@@ -53,8 +54,8 @@ impl Default for Shared {
         Self {
             values: Values::new(params.clone(), display.clone()),
             processor: Mutex::new(Processor::new(params.clone(), publisher)),
+            editor: PolespinEditor::new(params.clone(), display),
             params,
-            display,
             tasks: OnceLock::new(),
             listener: OnceLock::new(),
         }
@@ -92,18 +93,6 @@ impl Shared {
             (Task::Tell, Some(listener)) => listener.tell(),
             (Task::Tell, None) => {}
         }
-    }
-
-    /// What the editor calls on the host's thread after each frame, so that the host hears of edits
-    /// while no audio runs.
-    pub fn after_frame(self: &Arc<Self>) -> Arc<dyn Fn() + Send + Sync> {
-        let shared = self.clone();
-        Arc::new(move || {
-            if let Some(listener) = shared.listener() {
-                listener.check();
-                listener.tell();
-            }
-        })
     }
 
     /// Runs `work` unless the host is, against the rules, activating the instance at the same time.

@@ -122,6 +122,10 @@ impl Values {
         self.all.iter().find(|value| value.id == id)
     }
 
+    pub fn of(&self, param: ParamPtr) -> Option<&Value> {
+        self.all.iter().find(|value| value.param == param)
+    }
+
     /// Sets a parameter, on the thread that loads states or within a block.
     pub fn set_now(&self, value: &Value, position: f32) {
         if value.store(position) {

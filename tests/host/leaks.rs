@@ -101,7 +101,7 @@ fn a_thousand_claps_leave_nothing_behind() {
 #[ignore = "needs a display, and a process to itself"]
 fn a_thousand_vst3s_leave_nothing_behind() {
     assert_no_leak(|window| match window {
-        Some(_) => Vst3::new().with_view(window, lingering(automate_vst3)),
+        Some(window) => Vst3::new().with_view(window, lingering(automate_vst3)),
         None => automate_vst3(&mut Vst3::new()),
     });
 }

@@ -16,8 +16,6 @@ mod stored;
 mod tape;
 mod vst3;
 mod vst3_block;
-#[cfg(target_os = "linux")]
-mod vst3_frame;
 mod vst3_stream;
 mod worker;
 

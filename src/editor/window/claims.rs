@@ -13,6 +13,8 @@ pub(super) struct Claims {
     pub focused: bool,
     /// Whether that widget is a text field.
     pub typing: bool,
+    /// Whether Tab leads into the editor, though the host has the keyboard's focus.
+    pub entry_by_tab: bool,
 }
 
 /// Keeps keys that type nothing, such as the arrows, from the host until the next frame.
@@ -37,11 +39,12 @@ fn add(context: &Context, change: impl FnOnce(&mut Claims)) {
 
 impl Claims {
     /// Takes the claims of the frame that has just been laid out.
-    pub fn collect(context: &Context) -> Self {
+    pub fn collect(context: &Context, entry_by_tab: bool) -> Self {
         let claimed = context.data_mut(|data| data.remove_temp::<Self>(Id::NULL));
         Self {
             focused: context.memory(|memory| memory.focused().is_some()),
             typing: context.text_edit_focused(),
+            entry_by_tab,
             ..claimed.unwrap_or_default()
         }
     }

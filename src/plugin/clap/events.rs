@@ -6,7 +6,7 @@ use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 
 use super::Front;
-use super::params::{from_clap, to_clap};
+use super::params::from_clap;
 use crate::engine::settings::Transport;
 use crate::plugin::notes::Address;
 use crate::plugin::processor::Controls;
@@ -181,41 +181,10 @@ impl<'a> Events<'a> {
         push(self.output, ptr::from_ref(&event).cast());
     }
 
-    /// Has the framework hand over the editor's gestures, through [`pass_edit`].
-    fn send_edits(&self, values: &Block<'_>) {
-        let flush = self.front.framework_params().and_then(|table| table.flush);
-        if let (Some(flush), Some(output)) = (flush, self.output) {
-            let context: EditContext<'_> = (values, output);
-            let list = clap_output_events {
-                ctx: ptr::from_ref(&context).cast_mut().cast(),
-                try_push: Some(pass_edit),
-            };
-            // SAFETY: the framework takes a null input, and the list outlives the call.
-            unsafe { flush(&self.front.inner, ptr::null(), &list) };
+    /// With no list for them, the editor's gestures wait.
+    fn send_edits(&self, block: &Block<'_>) {
+        if self.output.is_some() {
+            (self.front.gui.outbox).empty(block, |event| _ = push(self.output, event));
         }
     }
-}
-
-type EditContext<'a> = (&'a Block<'a>, &'a clap_output_events);
-
-/// Sets the value again, in case modulation made the framework drop it, and makes a step exact.
-unsafe extern "C" fn pass_edit(
-    list: *const clap_output_events,
-    event: *const clap_event_header,
-) -> bool {
-    // SAFETY: the list is the one of `send_edits`, and the framework passes whole core events.
-    let (&(block, output), edit) = unsafe {
-        let is_value = (*event).type_ == CLAP_EVENT_PARAM_VALUE;
-        let edit = is_value.then(|| *event.cast::<clap_event_param_value>());
-        (&*(*list).ctx.cast::<EditContext<'_>>(), edit)
-    };
-    let Some(mut edit) = edit else {
-        return push(Some(output), event);
-    };
-    if let Some(value) = block.values.find(edit.param_id) {
-        let position = from_clap(value, edit.value);
-        block.set(value, position);
-        edit.value = to_clap(value, position);
-    }
-    push(Some(output), ptr::from_ref(&edit).cast())
 }

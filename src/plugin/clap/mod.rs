@@ -194,6 +194,7 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
             if let Some(serve) = front.inner.on_main_thread {
                 serve(plugin);
             }
+            front.gui.serve();
             front.notices.tell();
         });
     }
@@ -206,7 +207,7 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
     // SAFETY: the host passes its instance and a C string.
     unsafe {
         enter(plugin, ptr::null(), |front| match CStr::from_ptr(id) {
-            name if name == CLAP_EXT_GUI => gui::extension(front),
+            name if name == CLAP_EXT_GUI => ptr::from_ref(&gui::GUI).cast(),
             name if name == CLAP_EXT_LATENCY => ptr::from_ref(&LATENCY).cast(),
             name if name == CLAP_EXT_PARAMS => ptr::from_ref(&params::PARAMS).cast(),
             name if name == CLAP_EXT_STATE => ptr::from_ref(&state::STATE).cast(),

@@ -1,10 +1,8 @@
 //! The side of the VST3 object that the host's user interface talks to.
 
-use std::ptr;
-
+use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{ComPtr, ComRef};
 
 use super::guard;
 use super::instance::Instance;
@@ -81,12 +79,8 @@ impl IEditControllerTrait for Instance {
     unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
         guard(|| {
             self.notices.check();
-            // SAFETY: the host's promises are passed on, and we own the reference that comes back.
-            let view = unsafe { ComPtr::from_raw(self.inner.createView(name)) };
-            #[cfg(target_os = "linux")]
-            return view.map_or(ptr::null_mut(), super::view::View::wrap);
-            #[cfg(not(target_os = "linux"))]
-            view.map_or(ptr::null_mut(), ComPtr::into_raw)
+            // SAFETY: the host passes a name or null.
+            unsafe { super::view::create(self, name) }
         })
     }
 }

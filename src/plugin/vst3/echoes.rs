@@ -96,6 +96,11 @@ impl Echoes {
         is_echo
     }
 
+    /// The editor has set the parameter, so an earlier echo is no longer the last word.
+    pub fn overrule(&self, value: &Value) {
+        self.recent[value.index].shown.store(f64::NAN, Relaxed);
+    }
+
     /// The echo to read back, if one has come since the last point.
     pub fn shown(&self, value: &Value) -> Option<f64> {
         Some(self.recent[value.index].shown.load(Relaxed)).filter(|shown| !shown.is_nan())

@@ -31,7 +31,7 @@ pub(super) struct Instance {
     pub shared: Arc<Shared>,
     pub notices: Arc<Notices>,
     pub automation: Automation,
-    pub echoes: Echoes,
+    pub echoes: Arc<Echoes>,
     /// The input's and the output's speakers, as the host asked for them. The framework keeps only
     /// their number and makes up the rest, which a host that asks for quad takes for a refusal.
     speakers: [AtomicU64; 2],
@@ -52,7 +52,7 @@ impl Instance {
             inner,
             notices,
             automation: Automation::new(&shared.values),
-            echoes: Echoes::new(&shared.values),
+            echoes: Arc::new(Echoes::new(&shared.values)),
             shared,
             speakers: [SpeakerArr::kStereo; 2].map(AtomicU64::new),
             sample_rate: AtomicF64::new(0.0),

@@ -24,7 +24,6 @@ mod process;
 mod task_thread;
 #[cfg(target_os = "linux")]
 mod timer;
-#[cfg(target_os = "linux")]
 mod view;
 
 use std::ffi::c_void;

@@ -60,6 +60,10 @@ impl Notices {
         *lock(&self.handler) = handler;
     }
 
+    pub fn handler(&self) -> Option<ComPtr<IComponentHandler>> {
+        lock(&self.handler).clone()
+    }
+
     pub fn state_was_loaded(&self) {
         self.has_new_values.store(true, SeqCst);
     }
@@ -116,7 +120,7 @@ impl Listener for Notices {
         let has_new_latency = self.told_look_ahead.swap(look_ahead, SeqCst) != look_ahead;
         let has_new_values = self.has_new_values.swap(false, SeqCst);
         let is_dirty = self.is_dirty.swap(false, SeqCst);
-        let Some(handler) = lock(&self.handler).clone() else {
+        let Some(handler) = self.handler() else {
             return;
         };
         // SAFETY: we hold a reference to the handler, and this is the host's thread.
