@@ -1,39 +1,41 @@
 """Opens, clicks, types into, resizes, closes and reopens the editor on a private X server.
 
 Needs Debian's xvfb, openbox, xdotool, x11-utils, libegl1 and libgl1-mesa-dri, and the Python
-packages of .ci/requirements.txt. Each part runs if its files are named.
+packages of .ci/requirements.txt. Each part runs if its files are named. With --clap, its host also
+loads the bundle of --vst3.
 """
 
 import argparse
 import os
+import re
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
+import graphics
+import keys
+import sizes
 from desktop import (
+    AUTO_RETURN,
     DEFAULT,
     LARGEST,
     SMALLEST,
+    TAPE,
     TIMEOUT_SECONDS,
     Editor,
-    Pair,
     Steered,
+    desktop_dpi,
     running,
+    scaled,
     steered,
     wait_for,
     x_server,
 )
 
 RESIZED = (1248, 780)
-
-# The window library takes EGL where it finds a driver, and GLX otherwise.
-GRAPHICS = {"EGL": [], "GLX": ["__EGL_VENDOR_LIBRARY_FILENAMES=/dev/null"]}
-
-
-def scaled(size: Pair, scale: float) -> Pair:
-    return int(size[0] * scale), int(size[1] * scale)
 
 
 def work(editor: Editor) -> None:
@@ -59,33 +61,34 @@ def in_standalone(binary: str, home: Path) -> None:
             assert process.wait(TIMEOUT_SECONDS) == 0
 
 
-def in_clap_host(host: Steered, cycles: int) -> None:
-    def wait_for_ratio(ratio: float) -> None:
-        wait_for(f"Ratio {ratio}", lambda: host.ask("get ratio") == f"{ratio:g}x")
-
+def in_clap_host(host: Steered, cycles: int, state: Path) -> None:
     editor = Editor(host.ask("open 1"))
     work(editor)
-    wait_for_ratio(1.5)
+    host.wait_for_value("ratio", "1.5x")
     assert host.ask("get stop") == "On"
-    assert host.ask("gestures") == "begin set end begin set end"
-    host.ask("save")
+    host.expect_gestures(2)
+    host.ask(f"save {state}")
 
     for asked, given in [((100, 100), SMALLEST), ((9000, 9000), LARGEST)]:
         host.ask(f"resize {asked[0]} {asked[1]}")
         editor.wait_until_drawn(given)
     host.ask("set stop Off")
     editor.wait_for_stop(on=False)
-    host.ask("load")
+    host.ask(f"load {state}")
     editor.wait_until_drawn(RESIZED)
     editor.wait_for_stop(on=True)
+    host.ask("hide")
+    wait_for("the editor to hide", lambda: not editor.shows(AUTO_RETURN, TAPE))
+    host.ask("show")
+    editor.wait_until_drawn()
 
     host.ask("renew")
-    host.ask("load")
-    for ratio, scale in enumerate([1, 1.5, 1.5, 1], start=2):
+    host.ask(f"load {state}")
+    for ratio, scale in enumerate([1, 1.5, 1], start=2):
         editor = Editor(host.ask(f"open {scale}"))
         editor.wait_until_drawn(scaled(RESIZED, scale))
         editor.type_ratio(f"{ratio}")
-        wait_for_ratio(ratio)
+        host.wait_for_value("ratio", f"{ratio}x")
         host.ask("resize 100 100")
         editor.wait_until_drawn(scaled(SMALLEST, scale))
         editor.drag_corner_to(scaled(RESIZED, scale))
@@ -97,13 +100,15 @@ def in_clap_host(host: Steered, cycles: int) -> None:
 
     expect_no_leak(host, cycle, cycles)
 
-    # Last, since Mesa's software GLX may draw nothing more after this.
+
+def abandon(host: Steered) -> None:
+    """In a host of its own, since Mesa's software GLX may draw nothing more after it."""
     print("  the host's window goes first: the renderer may panic, the host must live", flush=True)
     Editor(host.ask("open 1"))
     host.ask("abandon")
 
 
-def in_vst3_host(host: Steered, cycles: int) -> None:
+def in_dawdreamer(host: Steered, cycles: int) -> None:
     def visit(action: Callable[[Editor], None]) -> None:
         host.tell("open")
         editor = Editor()
@@ -143,30 +148,63 @@ def expect_no_leak(host: Steered, cycle: Callable[[], None], cycles: int) -> Non
     wait_for("threads and files to go", lambda: all(map(int.__le__, held(), before)))
 
 
+def checks(options: argparse.Namespace, home: Path) -> Iterator[tuple[str, Callable[[], None]]]:
+    """Each check that the options allow, with its name."""
+
+    def inside(command: list[str], check: Callable[[Steered], None]) -> Callable[[], None]:
+        def run() -> None:
+            with steered("env", *command) as host:
+                check(host)
+
+        return run
+
+    def at_144_dpi(host: Steered) -> None:
+        with desktop_dpi(144):
+            sizes.check_desktop_scale(host)
+
+    if options.standalone:
+        yield "standalone", partial(in_standalone, options.standalone, home)
+    bundles = {"CLAP": options.clap[1], "VST3": options.vst3} if options.clap else {}
+    for name, bundle in bundles.items():
+        if not bundle:
+            continue
+        host, is_vst3 = [options.clap[0], bundle], name == "VST3"
+        yield f"{name} keys", inside(host, partial(keys.check, is_vst3=is_vst3))
+        yield f"{name} scales", inside(host, sizes.check)
+        yield f"{name} at 144 DPI", inside(host, at_144_dpi)
+        for kind, settings in graphics.WORKING.items():
+            command = [*settings, *host]
+            yield f"{name} two editors on {kind}", inside(command, graphics.check_two_editors)
+            if not is_vst3:
+                session = partial(in_clap_host, cycles=options.cycles, state=home / "state")
+                yield f"{name} session on {kind}", inside(command, session)
+            yield f"{name} abandoned on {kind}", inside(command, abandon)
+        for kind, settings in graphics.BROKEN.items():
+            without = partial(graphics.check_without, is_vst3=is_vst3)
+            yield f"{name} with {kind}", inside([*settings, *host], without)
+    if options.vst3:
+        script = str(Path(__file__).with_name("vst3_host.py"))
+        command = [sys.executable, script, str(Path(options.vst3).resolve())]
+        yield "VST3 in DawDreamer", inside(command, partial(in_dawdreamer, cycles=options.cycles))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--standalone", metavar="BINARY")
     parser.add_argument("--clap", nargs=2, metavar=("WINDOW_HOST", "BUNDLE"))
     parser.add_argument("--vst3", metavar="BUNDLE")
     parser.add_argument("--cycles", type=int, default=20, help="instances opened and destroyed")
+    parser.add_argument("--only", default="", metavar="PATTERN", help="of the checks' names")
     options = parser.parse_args()
     if not (options.standalone or options.clap or options.vst3):
         parser.error("name something to check")
 
     start = time.monotonic()
     with tempfile.TemporaryDirectory() as home, x_server(Path(home)):
-        if options.standalone:
-            print("standalone", flush=True)
-            in_standalone(options.standalone, Path(home))
-        for name, settings in GRAPHICS.items() if options.clap else []:
-            print(f"CLAP in clack-host, on {name}", flush=True)
-            with steered("env", *settings, *options.clap) as host:
-                in_clap_host(host, options.cycles)
-        if options.vst3:
-            print("VST3 in DawDreamer", flush=True)
-            script = str(Path(__file__).with_name("vst3_host.py"))
-            with steered(sys.executable, script, str(Path(options.vst3).resolve())) as host:
-                in_vst3_host(host, options.cycles)
+        for name, check in checks(options, Path(home)):
+            if re.search(options.only, name):
+                print(f"{name} (at {time.monotonic() - start:.0f} s)", flush=True)
+                check()
     print(f"passed in {time.monotonic() - start:.0f} s")
 
 

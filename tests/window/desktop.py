@@ -45,6 +45,10 @@ def wait_for(what: str, condition: Callable[[], Any]) -> Any:
     return value
 
 
+def scaled(size: Pair, scale: float) -> Pair:
+    return int(size[0] * scale), int(size[1] * scale)
+
+
 def xdotool(*words: object) -> str:
     command = ["xdotool", *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True, check=False).stdout
@@ -85,6 +89,16 @@ def x_server(home: Path, size: Pair = (2400, 1500)) -> Iterator[None]:
         with running("openbox", "--startup", f"touch {started}", **QUIET):
             wait_for("the window manager", started.exists)
             yield
+
+
+@contextlib.contextmanager
+def desktop_dpi(dpi: int) -> Iterator[None]:
+    """Sets the scale of the desktop, as its settings would."""
+    name = "RESOURCE_MANAGER"
+    setting = ["-format", name, "8s", "-set", name, f"Xft.dpi: {dpi}\n"]
+    subprocess.run(["xprop", "-root", *setting], check=True)
+    yield
+    subprocess.run(["xprop", "-root", "-remove", name], check=True)
 
 
 class Editor:
@@ -197,6 +211,20 @@ class Steered:
     def ask(self, command: str) -> str:
         self.tell(command)
         return self.answer()
+
+    def wait_for_value(self, name: str, text: str) -> None:
+        wait_for(f"{name} to be {text}", lambda: self.ask(f"get {name}") == text)
+
+    def expect_gestures(self, count: int) -> None:
+        """So many since the last look, each of one value."""
+        expected, words = ["begin", "set", "end"] * count, []
+
+        def has_all() -> bool:
+            words.extend(self.ask("gestures").split())
+            return len(words) >= len(expected)
+
+        wait_for(f"{count} gestures", has_all)
+        assert words == expected, words
 
 
 @contextlib.contextmanager

@@ -16,11 +16,8 @@ pub fn install() {
         assert!(EXPECTED.load(Ordering::SeqCst), "an X request failed");
         0
     }
-    // SAFETY: the library stays loaded, and the function has this signature.
-    unsafe {
-        let xlib = libc::dlopen(c"libX11.so.6".as_ptr(), libc::RTLD_NOW);
-        let symbol = libc::dlsym(xlib, c"XSetErrorHandler".as_ptr());
-        let set: Option<extern "C" fn(Handler) -> Option<Handler>> = std::mem::transmute(symbol);
-        set.expect("Xlib is installed")(on_error);
-    }
+    type Set = extern "C" fn(Handler) -> Option<Handler>;
+    // SAFETY: the function has this signature.
+    let set: Set = unsafe { super::function(c"libX11.so.6", c"XSetErrorHandler") };
+    set(on_error);
 }

@@ -10,8 +10,8 @@ use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 use polespin_host::Audio;
 
-use super::Result;
 use super::callbacks::Requests;
+use crate::x11::Result;
 
 const RATE: f64 = 48_000.0;
 const BLOCK_FRAMES: usize = 480;
@@ -25,6 +25,8 @@ pub struct Desk {
     pub automation: Mutex<Vec<ParamValueEvent>>,
     /// A word for each parameter event that the plugin has sent.
     pub gestures: Mutex<Vec<&'static str>>,
+    /// Whether a block has had any sound in it.
+    pub has_sounded: AtomicBool,
     quits: AtomicBool,
 }
 
@@ -86,7 +88,7 @@ fn process(
     mut input: [[f32; BLOCK_FRAMES]; 2],
     desk: &Desk,
 ) {
-    let mut output = input;
+    let mut output = [[0.0; BLOCK_FRAMES]; 2];
     let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
     let channels =
         AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
@@ -112,6 +114,9 @@ fn process(
         None,
     );
     status.expect("process failed");
+    if output[0].iter().any(|&sample| sample != 0.0) {
+        desk.has_sounded.store(true, Relaxed);
+    }
     let words = replies
         .iter()
         .filter_map(|event| match event.as_core_event()? {

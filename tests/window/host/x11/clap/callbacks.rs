@@ -4,6 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::log::{HostLog, HostLogImpl, LogSeverity};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
@@ -14,6 +15,8 @@ use clack_host::prelude::*;
 pub struct Requests {
     pub callback: AtomicBool,
     pub size: Mutex<Option<GuiSize>>,
+    pub refuses_sizes: AtomicBool,
+    pub last_logged: Mutex<String>,
 }
 
 pub struct MainThread;
@@ -24,7 +27,10 @@ impl HostHandlers for Requests {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
-        builder.register::<HostGui>().register::<HostParams>();
+        builder
+            .register::<HostGui>()
+            .register::<HostLog>()
+            .register::<HostParams>();
     }
 }
 
@@ -40,6 +46,9 @@ impl SharedHandler<'_> for Requests {
 
 impl HostGuiImpl for Requests {
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        if self.refuses_sizes.load(Ordering::Relaxed) {
+            return Err(HostError::Message("this window keeps its size"));
+        }
         *self.size.lock().unwrap() = Some(size);
         Ok(())
     }
@@ -55,6 +64,12 @@ impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
 
     fn closed(&self, _: bool) {}
+}
+
+impl HostLogImpl for Requests {
+    fn log(&self, _: LogSeverity, message: &str) {
+        *self.last_logged.lock().unwrap() = message.to_owned();
+    }
 }
 
 impl HostParamsImplShared for Requests {

@@ -1,0 +1,113 @@
+//! The host's window around an editor. It listens for keys, as a DAW's does.
+
+use x11rb::CURRENT_TIME;
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{
+    ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, InputFocus, Keycode, WindowClass,
+};
+use x11rb::rust_connection::RustConnection;
+
+use super::{Result, Size};
+
+/// It ends with its connection.
+pub struct Window {
+    x11: RustConnection,
+    pub id: u32,
+    /// Out of sight. GTK and JUCE keep the focus in such a window.
+    proxy: u32,
+}
+
+impl Window {
+    pub fn new((width, height): Size) -> Result<Self> {
+        let x11 = RustConnection::connect(None)?.0;
+        let (id, proxy, root) = (
+            x11.generate_id()?,
+            x11.generate_id()?,
+            x11.setup().roots[0].root,
+        );
+        let (width, height) = (width.try_into()?, height.try_into()?);
+        let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
+        let black = keys.background_pixel(0);
+        x11.create_window(
+            0,
+            id,
+            root,
+            0,
+            0,
+            width,
+            height,
+            0,
+            WindowClass::INPUT_OUTPUT,
+            0,
+            &black,
+        )?;
+        x11.create_window(
+            0,
+            proxy,
+            id,
+            -1,
+            -1,
+            1,
+            1,
+            0,
+            WindowClass::INPUT_ONLY,
+            0,
+            &keys,
+        )?;
+        x11.map_window(proxy)?;
+        x11.map_window(id)?.check()?;
+        Ok(Self { x11, id, proxy })
+    }
+
+    pub fn resize(&self, (width, height): Size) -> Result<()> {
+        let change = ConfigureWindowAux::new().width(width).height(height);
+        Ok(self.x11.configure_window(self.id, &change)?.check()?)
+    }
+
+    pub fn destroy(self) -> Result<()> {
+        Ok(self.x11.destroy_window(self.id)?.check()?)
+    }
+
+    /// The plugin's own window.
+    pub fn editor(&self) -> Result<u32> {
+        let children = self.x11.query_tree(self.id)?.reply()?.children;
+        Ok(
+            (children.into_iter().find(|&child| child != self.proxy))
+                .ok_or("there is no editor")?,
+        )
+    }
+
+    /// Gives the focus to `frame`, `proxy` or `editor`.
+    pub fn set_focus(&self, name: &str) -> Result<()> {
+        let window = match name {
+            "frame" => self.id,
+            "proxy" => self.proxy,
+            _ => self.editor()?,
+        };
+        Ok((self
+            .x11
+            .set_input_focus(InputFocus::PARENT, window, CURRENT_TIME)?)
+        .check()?)
+    }
+
+    pub fn focus(&self) -> Result<&'static str> {
+        Ok(match self.x11.get_input_focus()?.reply()?.focus {
+            focus if focus == self.id => "frame",
+            focus if focus == self.proxy => "proxy",
+            focus if focus == self.editor()? => "editor",
+            _ => "elsewhere",
+        })
+    }
+
+    /// The keys pressed since the last call.
+    pub fn take_keys(&self) -> Result<Vec<Keycode>> {
+        let mut keys = Vec::new();
+        while let Some(event) = self.x11.poll_for_event()? {
+            if let Event::KeyPress(key) = event {
+                keys.push(key.detail);
+            }
+        }
+        Ok(keys)
+    }
+}
