@@ -12,7 +12,7 @@ use atomic_float::AtomicF64;
 use nice_plug_egui::RepaintNotifier;
 use triple_buffer::{Input, Output, triple_buffer};
 
-use self::overview::Surveyor;
+use self::overview::OverviewWriter;
 pub use self::overview::{Overview, Splice};
 pub use self::scope::{SPECTRUM_FRAMES, Scope};
 use crate::engine::{Engine, TapeView};
@@ -52,7 +52,7 @@ pub struct Publisher {
     display: Arc<Display>,
     snapshots: Input<Option<Snapshot>>,
     /// Present from the first block after the editor opened.
-    surveyor: Option<Surveyor>,
+    overview_writer: Option<OverviewWriter>,
     input_sounds: bool,
 }
 
@@ -71,7 +71,7 @@ impl Default for Publisher {
         Self {
             display: Arc::new(display),
             snapshots,
-            surveyor: None,
+            overview_writer: None,
             input_sounds: false,
         }
     }
@@ -84,7 +84,7 @@ impl Publisher {
     }
 
     pub fn activate(&mut self, sample_rate: f64) {
-        self.surveyor = None;
+        self.overview_writer = None;
         self.display.sample_rate.store(sample_rate, Relaxed);
         self.display.repaint.request_repaint();
     }
@@ -92,21 +92,21 @@ impl Publisher {
     /// Takes a block before the engine does. Real-time safe.
     pub fn input(&mut self, audio: &[&mut [f32]]) {
         if self.display.watched.load(Relaxed) {
-            self.surveyor
-                .get_or_insert_with(|| Surveyor::new(self.display.sample_rate()));
+            self.overview_writer
+                .get_or_insert_with(|| OverviewWriter::new(self.display.sample_rate()));
             self.input_sounds = self.display.scopes[0].record(audio);
         } else {
-            self.surveyor = None;
+            self.overview_writer = None;
         }
     }
 
     /// Takes the same block once `engine` has processed it. Real-time safe.
     pub fn output(&mut self, audio: &[&mut [f32]], engine: &Engine) {
-        let Some(surveyor) = &mut self.surveyor else {
+        let Some(overview_writer) = &mut self.overview_writer else {
             return;
         };
         let frames = audio.first().map_or(0, |channel| channel.len());
-        self.snapshots.write(Some(surveyor.survey(
+        self.snapshots.write(Some(overview_writer.update(
             engine,
             frames,
             &self.display.overview,

@@ -54,7 +54,7 @@ impl Overview {
 }
 
 /// Keeps the overview up with the tape, from the opening of an editor on.
-pub(super) struct Surveyor {
+pub(super) struct OverviewWriter {
     column_frames: u64,
     live: u64,
     columns: Range<u64>,
@@ -62,7 +62,7 @@ pub(super) struct Surveyor {
     splice_count: Option<u64>,
 }
 
-impl Surveyor {
+impl OverviewWriter {
     pub fn new(sample_rate: f64) -> Self {
         let column_frames = Overview::column_frames(sample_rate);
         Self {
@@ -76,7 +76,7 @@ impl Surveyor {
     }
 
     /// Follows a block of `frames`, in time proportional to its length.
-    pub fn survey(&mut self, engine: &Engine, frames: usize, overview: &Overview) -> Snapshot {
+    pub fn update(&mut self, engine: &Engine, frames: usize, overview: &Overview) -> Snapshot {
         let (view, width) = (engine.view(), self.column_frames);
         self.live += frames as u64;
         let end = self.live / width;

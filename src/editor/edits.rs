@@ -6,7 +6,7 @@ use egui::Context;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamPtr;
 
-use super::live::Processing;
+use super::monitor::Processing;
 use crate::params::{Control, PolespinParams};
 
 /// Wheel notches and key presses that follow each other within this time are one gesture.
@@ -15,7 +15,7 @@ const RUN_SECONDS: f64 = 0.4;
 /// The shortest press of a momentary button. Within one audio block it would go unheard.
 const PRESS_SECONDS: f64 = 0.25;
 
-/// The way to the host. At most one gesture is open, and none outlives this.
+/// Sends edits to the host. At most one gesture is open at a time, and dropping this ends it.
 pub struct Edits {
     host: GuiContext,
     gesture: Option<Gesture>,
@@ -33,7 +33,7 @@ struct Gesture {
     sent: f32,
     /// It ends at this time, or later when the pointer's button is let go.
     until: f64,
-    springs_back: bool,
+    momentary: bool,
 }
 
 impl Edits {
@@ -78,8 +78,8 @@ impl Edits {
     pub fn press(&mut self, control: Control<'_>) {
         let until = self.now + PRESS_SECONDS;
         let gesture = self.open(control);
-        if !gesture.springs_back {
-            gesture.springs_back = true;
+        if !gesture.momentary {
+            gesture.momentary = true;
             gesture.until = until;
             self.send(1.0);
         }
@@ -142,7 +142,7 @@ impl Edits {
                 position: control.normalized(),
                 sent: control.normalized(),
                 until: self.now,
-                springs_back: false,
+                momentary: false,
             }
         })
     }
@@ -161,7 +161,7 @@ impl Edits {
     }
 
     fn end(&mut self) {
-        if self.gesture.as_ref().is_some_and(|open| open.springs_back) {
+        if self.gesture.as_ref().is_some_and(|open| open.momentary) {
             self.send(0.0);
         }
         if let Some(gesture) = self.gesture.take() {

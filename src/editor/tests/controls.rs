@@ -1,6 +1,6 @@
 //! Each kind of control, and the gestures that the host hears.
 
-use super::*;
+use super::rig::*;
 
 #[track_caller]
 fn assert_near(value: f64, expected: f64) {
@@ -38,7 +38,7 @@ fn closing_the_window_in_mid_drag_ends_the_gesture() {
     rig.pull("Gain", vec2(0.0, 40.0));
     drop(rig.harness);
     assert_eq!(
-        rig.stand.desk.log.lock().unwrap().last().unwrap(),
+        rig.instance.host.log.lock().unwrap().last().unwrap(),
         "end gain"
     );
 }
@@ -46,14 +46,14 @@ fn closing_the_window_in_mid_drag_ends_the_gesture() {
 #[test]
 fn edits_wait_for_a_playing_host_but_not_for_one_that_has_stopped_processing() {
     let mut rig = Rig::new();
-    rig.stand
-        .desk
+    rig.instance
+        .host
         .holds_back
         .store(true, std::sync::atomic::Ordering::Relaxed);
-    rig.stand.play(&[0.0; 64]);
+    rig.instance.play(&[0.0; 64]);
     rig.click("Stop");
     for _ in 0..40 {
-        rig.stand.play(&[0.0; 64]);
+        rig.instance.play(&[0.0; 64]);
         rig.harness.step();
     }
     rig.click("Reverse");
@@ -163,7 +163,7 @@ fn tab_reaches_every_parameter_and_the_keys_move_it() {
         reached.extend(focused.filter_map(|node| node.accesskit_node().label()));
     }
     assert_eq!(reached[0], "Ratio");
-    for entry in rig.stand.desk.params.entries() {
+    for entry in rig.instance.host.params.entries() {
         let label = match entry.id {
             "law" | "family" => entry.control.text(0.0),
             _ => entry.control.name().to_owned(),

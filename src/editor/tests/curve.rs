@@ -2,8 +2,8 @@
 
 use polespin_host::{Host, Library, Script, measure, signal};
 
-use super::*;
-use crate::editor::stand::RATE;
+use super::instance::RATE;
+use super::rig::*;
 
 /// The frames that are recorded before the tape leaves its rest, skipped, and then measured.
 const FRAMES: [usize; 3] = [40_000, 7000, 32_768];

@@ -2,8 +2,8 @@
 
 use polespin_host::signal;
 
-use super::*;
-use crate::editor::stand::RATE;
+use super::instance::RATE;
+use super::rig::*;
 
 const BLOCK_FRAMES: usize = (RATE * STEP_SECONDS as f64) as usize;
 
@@ -12,7 +12,7 @@ impl Rig {
     fn play(&mut self, samples: &[f32]) {
         for block in samples.chunks(BLOCK_FRAMES) {
             let (mut left, mut right) = (block.to_vec(), block.to_vec());
-            AllocationGuard::forbid(|| self.stand.process(&mut [&mut left, &mut right]));
+            AllocationGuard::forbid(|| self.instance.process(&mut [&mut left, &mut right]));
             self.harness.step();
         }
     }
@@ -65,7 +65,7 @@ fn hovering_reads_out_the_curve_and_both_spectra() {
         ["-6.0", "-18.0"].map(String::from)
     );
 
-    let spectra = &rig.harness.state().live.spectra;
+    let spectra = &rig.harness.state().monitor.spectra;
     let levels = spectra
         .each_ref()
         .map(|spectrum| spectrum.level_db(950.0 / 24_000.0..1050.0 / 24_000.0));
@@ -122,7 +122,7 @@ fn the_strip_follows_the_head_and_its_splices() {
     assert!((lag_ms - 500.0).abs() < 15.0, "{lag_ms} ms");
 
     rig.play(&tone(440.0, 1.5));
-    let splice = rig.harness.state().live.snapshot.unwrap().splices[0].unwrap();
+    let splice = rig.harness.state().monitor.snapshot.unwrap().splices[0].unwrap();
     let lags = [splice.from, splice.to].map(|place| (splice.live - place) as f64 / RATE);
     assert!((lags[0] - 1.0).abs() < 0.1 && lags[1] < 0.1, "{lags:?}");
 }
@@ -137,10 +137,10 @@ fn an_idle_editor_stops_repainting() {
     rig.play(&tone(440.0, 0.3));
     assert!(rig.wants_a_frame(), "while sound plays");
     rig.play(&vec![0.0; 5 * RATE as usize]);
-    let wakings = rig.stand.publisher.display().sounding_blocks();
+    let wakings = rig.instance.publisher.display().sounding_blocks();
     rig.play(&[0.0; 4800]);
     assert!(!rig.wants_a_frame(), "while the host processes silence");
-    assert_eq!(rig.stand.publisher.display().sounding_blocks(), wakings);
+    assert_eq!(rig.instance.publisher.display().sounding_blocks(), wakings);
 
     rig.play(&tone(440.0, 0.3));
     rig.wait(4.0);
@@ -156,16 +156,19 @@ fn bad_samples_leave_the_displays_working() {
     rig.play(&[f32::NAN, f32::INFINITY, -f32::MAX, 0.0].repeat(600));
     rig.play(&tone(1000.0, 6.0));
     assert_eq!(rig.reading("In"), "-6.0");
-    let level_db = rig.harness.state().live.spectra[0].level_db(0.0..1.0);
+    let level_db = rig.harness.state().monitor.spectra[0].level_db(0.0..1.0);
     assert!((level_db + 6.02).abs() < 0.3, "{level_db}");
 }
 
 #[test]
 fn nothing_is_published_while_the_editor_is_closed() {
-    let Rig { harness, mut stand } = Rig::new();
+    let Rig {
+        harness,
+        mut instance,
+    } = Rig::new();
     drop(harness);
-    stand.play(&tone(440.0, 1.0));
-    let display = stand.publisher.display();
+    instance.play(&tone(440.0, 1.0));
+    let display = instance.publisher.display();
     assert!(display.take_snapshot().is_none());
     assert_eq!(display.sounding_blocks(), 0);
     for scope in &display.scopes {
@@ -178,9 +181,9 @@ fn nothing_is_published_while_the_editor_is_closed() {
     }
 
     // On opening, the strip catches up with what was recorded meanwhile.
-    let mut rig = Rig::open(stand, None, SMALLEST);
+    let mut rig = Rig::open(instance, None, SMALLEST);
     rig.play(&[0.0; 4800]);
-    let (first, end) = rig.harness.state().live.snapshot.unwrap().columns;
+    let (first, end) = rig.harness.state().monitor.snapshot.unwrap().columns;
     assert_eq!(end - first, 550);
     assert!((display.overview.peak(first..first + 10) - 0.5).abs() < 0.01);
     assert_eq!(display.overview.peak(end - 50..end), 0.0);

@@ -3,7 +3,7 @@
 use egui::epaint::Shape;
 use egui::{Role, pos2};
 
-use super::*;
+use super::rig::*;
 use crate::editor::layout::{DEFAULT, LARGEST};
 
 #[track_caller]
@@ -24,7 +24,7 @@ fn assert_apart_and_inside(things: &[(String, Rect)], size: Vec2) {
 fn controls_and_texts_stay_apart_and_inside_the_window() {
     let (wide, tall) = (vec2(LARGEST.x, SMALLEST.y), vec2(SMALLEST.x, LARGEST.y));
     for size in [SMALLEST, DEFAULT, LARGEST, wide, tall] {
-        let mut rig = Rig::open(Stand::new(), None, size);
+        let mut rig = Rig::open(Instance::new(), None, size);
         for (id, value) in [
             ("ratio", "0.5"),
             ("bridge", "On"),
@@ -74,7 +74,7 @@ fn the_corner_asks_for_a_size_within_the_limits() {
         (vec2(120.0, 80.0), DEFAULT + vec2(120.0, 80.0)),
         (vec2(-400.0, -400.0), SMALLEST),
     ] {
-        let mut rig = Rig::open(Stand::new(), None, DEFAULT);
+        let mut rig = Rig::open(Instance::new(), None, DEFAULT);
         rig.pull("Resize", by);
         rig.harness.step();
         assert_eq!(

@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use super::*;
+use super::rig::*;
 use crate::presets::factory;
 
 fn rig_in(folder: &Path) -> Rig {
-    Rig::open(Stand::new(), Some(Folder(folder.into())), SMALLEST)
+    Rig::open(Instance::new(), Some(Folder(folder.into())), SMALLEST)
 }
 
 #[test]
@@ -16,7 +16,7 @@ fn a_factory_preset_sends_one_gesture_for_each_value_that_changes() {
     assert_eq!(rig.reading("Preset"), "Default");
     rig.click("Next preset");
     rig.gestures();
-    assert!(factory()[1].matches(&rig.stand.desk.params));
+    assert!(factory()[1].matches(&rig.instance.host.params));
 
     rig.click("Previous preset");
     rig.automate("ratio", "2");
@@ -46,7 +46,7 @@ fn a_saved_preset_loads_in_another_instance_and_is_recognised() {
     other.click("../45 rpm");
     other.assert_one_gesture("ratio");
     assert!((other.number("ratio") - 45.0 / 33.0).abs() < 1e-5);
-    let reopened = Rig::open(other.stand, Some(Folder(home.path().into())), SMALLEST);
+    let reopened = Rig::open(other.instance, Some(Folder(home.path().into())), SMALLEST);
     assert_eq!(reopened.reading("Preset"), "../45 rpm");
 }
 

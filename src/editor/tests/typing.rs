@@ -1,6 +1,6 @@
 //! Typed values.
 
-use super::*;
+use super::rig::*;
 
 impl Rig {
     /// Clicks the value under a knob, and types over it.

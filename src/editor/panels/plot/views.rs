@@ -6,8 +6,8 @@ use egui::Color32;
 use egui::ecolor::Hsva;
 
 use super::axis::{Axis, Quantity};
+use super::chain::{FilterChain, Stage};
 use super::chart::{Chart, Trace};
-use super::scene::{Scene, Stage};
 use crate::editor::theme;
 
 /// Room above 0 dB for the edge's handle and label.
@@ -43,17 +43,17 @@ impl View {
         ),
     ];
 
-    pub fn chart(self, scene: &Scene, rejection_db: f64, logarithmic: bool) -> Chart {
+    pub fn chart(self, chain: &FilterChain, rejection_db: f64, logarithmic: bool) -> Chart {
         match self {
-            Self::Response => response(scene, rejection_db, logarithmic),
-            Self::Ripple => ripple(scene),
-            Self::Delay => delay(scene),
-            Self::Branches => branches(scene),
+            Self::Response => response(chain, rejection_db, logarithmic),
+            Self::Ripple => ripple(chain),
+            Self::Delay => delay(chain),
+            Self::Branches => branches(chain),
         }
     }
 }
 
-fn response(scene: &Scene, rejection_db: f64, logarithmic: bool) -> Chart {
+fn response(chain: &FilterChain, rejection_db: f64, logarithmic: bool) -> Chart {
     // Both scales reach well past the host's Nyquist frequency, where the stopband begins.
     let (from, to) = if logarithmic {
         (30.0, 1.25)
@@ -65,15 +65,15 @@ fn response(scene: &Scene, rejection_db: f64, logarithmic: bool) -> Chart {
         x: Axis {
             quantity: Quantity::Hertz,
             from,
-            to: to * scene.sample_rate,
+            to: to * chain.sample_rate,
             logarithmic,
         },
         y: Axis::linear(Quantity::Decibels, -depth, HEADROOM * depth),
-        caption: scene.caption(),
+        caption: chain.caption(),
         traces: Vec::new(),
     };
     // The narrower stage leaves the other nothing to fold.
-    let folding = scene.stages().filter(|stage| stage.folds);
+    let folding = chain.stages().filter(|stage| stage.folds);
     if let Some(stage) = folding.min_by(|a, b| a.nyquist_hz.total_cmp(&b.nyquist_hz)) {
         let below = frequencies(&chart.x, stage)
             .into_iter()
@@ -83,7 +83,7 @@ fn response(scene: &Scene, rejection_db: f64, logarithmic: bool) -> Chart {
         trace.width = 1.0;
         chart.traces.push(trace);
     }
-    for stage in scene.stages() {
+    for stage in chain.stages() {
         let gains = frequencies(&chart.x, stage)
             .into_iter()
             .map(|hz| (hz, stage.gain_db(hz)));
@@ -110,25 +110,25 @@ fn frequencies(axis: &Axis, stage: &Stage) -> Vec<f64> {
     all
 }
 
-fn ripple(scene: &Scene) -> Chart {
-    passband_chart(scene, Quantity::Decibels, 1.08, Stage::gain_db)
+fn ripple(chain: &FilterChain) -> Chart {
+    passband_chart(chain, Quantity::Decibels, 1.08, Stage::gain_db)
 }
 
-fn delay(scene: &Scene) -> Chart {
-    passband_chart(scene, Quantity::Milliseconds, 1.0, |stage, hz| {
+fn delay(chain: &FilterChain) -> Chart {
+    passband_chart(chain, Quantity::Milliseconds, 1.0, |stage, hz| {
         1000.0 * stage.delay_seconds(hz)
     })
 }
 
 /// One trace of `value` for each stage, from DC to `reach` times the end of its passband.
 fn passband_chart(
-    scene: &Scene,
+    chain: &FilterChain,
     quantity: Quantity,
     reach: f64,
     value: impl Fn(&Stage, f64) -> f64,
 ) -> Chart {
     let (mut low, mut high) = (0f64, 0f64);
-    for stage in scene.stages() {
+    for stage in chain.stages() {
         for hz in Axis::linear(Quantity::Hertz, 0.0, stage.passband_hz()).spread(40) {
             let value = value(stage, hz);
             (low, high) = (low.min(value), high.max(value));
@@ -141,14 +141,14 @@ fn passband_chart(
         if reach > 1.0 { low - margin } else { low },
         high + margin,
     );
-    let widest = scene.stages().map(Stage::passband_hz).fold(0.0, f64::max);
+    let widest = chain.stages().map(Stage::passband_hz).fold(0.0, f64::max);
     let mut chart = Chart {
         x: Axis::linear(Quantity::Hertz, 0.0, 1.08 * widest),
         y,
-        caption: scene.caption(),
+        caption: chain.caption(),
         traces: Vec::new(),
     };
-    for stage in scene.stages() {
+    for stage in chain.stages() {
         let end = (reach * stage.passband_hz()).min(stage.nyquist_hz);
         // Ripples crowd towards the edge, and so do these points.
         let frequencies = (0..=400).map(|step| end * (FRAC_PI_2 * f64::from(step) / 400.0).sin());
@@ -160,12 +160,12 @@ fn passband_chart(
 }
 
 /// Figure 12 of the paper: h(t) and its partial fractions h_k(t).
-fn branches(scene: &Scene) -> Chart {
-    let filter = &scene.prototype.filter;
+fn branches(chain: &FilterChain) -> Chart {
+    let filter = &chain.prototype.filter;
     let x = Axis::linear(
         Quantity::Ticks,
         0.0,
-        3.0 * scene.prototype.delay_ticks + 8.0,
+        3.0 * chain.prototype.delay_ticks + 8.0,
     );
     let times: Vec<f64> = x.spread(240).collect();
     let peak = times

@@ -4,15 +4,15 @@
 use egui::{Align2, CursorIcon, PointerButton, Rect, Sense, Vec2, WidgetInfo, pos2, vec2};
 
 use super::axis::Quantity;
+use super::chain::{FilterChain, Stage};
 use super::chart::Chart;
-use super::scene::{Scene, Stage};
 use crate::editor::surface::Surface;
 use crate::editor::theme;
 use crate::params::{Control, Number};
 
 /// Tints the band that would alias or hold images. It goes behind the traces.
-pub fn shade(surface: &Surface, rect: Rect, chart: &Chart, scene: &Scene) {
-    for stage in scene.stages() {
+pub fn shade(surface: &Surface, rect: Rect, chart: &Chart, chain: &FilterChain) {
+    for stage in chain.stages() {
         let left = chart.place(rect, stage.nyquist_hz, 0.0).x.max(rect.left());
         surface.fill(
             rect.with_min_x(left),
@@ -27,11 +27,11 @@ pub fn show(
     surface: &mut Surface,
     rect: Rect,
     chart: &Chart,
-    scene: &Scene,
+    chain: &FilterChain,
     cutoff: &Number,
 ) -> bool {
     let mut busy = false;
-    for (row, stage) in scene.stages().enumerate() {
+    for (row, stage) in chain.stages().enumerate() {
         let surface = &mut surface.tinted(stage.colour);
         nyquist(surface, rect, chart, stage, row);
         busy |= edge(surface, rect, chart, stage, row, cutoff);

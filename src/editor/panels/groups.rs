@@ -2,10 +2,10 @@
 
 use egui::{Rect, Role, pos2, vec2};
 
-use super::layout::{band, centred, columns};
-use super::surface::Surface;
-use super::theme;
-use super::widgets::KNOB_HEIGHT;
+use crate::editor::layout::{band, centred, columns};
+use crate::editor::surface::Surface;
+use crate::editor::theme;
+use crate::editor::widgets::KNOB_HEIGHT;
 use crate::engine::settings::Settings;
 use crate::params::PolespinParams;
 

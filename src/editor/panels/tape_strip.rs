@@ -2,12 +2,12 @@
 
 use egui::{Align2, Color32, Mesh, Pos2, Rect, Shape, lerp, pos2, vec2};
 
-use super::layout::band;
-use super::live::Live;
 use super::plot::{Axis, FIGURES_WIDTH, Quantity};
-use super::surface::Surface;
-use super::theme;
 use crate::display::{Overview, Snapshot};
+use crate::editor::layout::band;
+use crate::editor::monitor::Monitor;
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 use crate::engine::settings::TapeSettings;
 
 /// The lengths of tape, in seconds, that the strip may show.
@@ -19,14 +19,14 @@ const BARS: u64 = 400;
 const FAINTEST: f32 = 1e-4;
 
 /// Draws the strip, and says whether it holds sound, which will scroll on.
-pub fn show(surface: &Surface, panel: Rect, live: &Live, settings: &TapeSettings) -> bool {
+pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSettings) -> bool {
     surface.fill(panel, 7.0, theme::PANEL);
     let rect = Rect::from_min_max(
         panel.min + vec2(36.0, 7.0),
         panel.max - vec2(FIGURES_WIDTH, 18.0),
     );
-    let sample_rate = live.display.sample_rate();
-    let reach = live.snapshot.map_or(0.0, |snapshot| {
+    let sample_rate = monitor.display.sample_rate();
+    let reach = monitor.snapshot.map_or(0.0, |snapshot| {
         reach_frames(&snapshot, settings) / sample_rate
     });
     let reach = if settings.sync.is_some() {
@@ -45,10 +45,10 @@ pub fn show(surface: &Surface, panel: Rect, live: &Live, settings: &TapeSettings
     };
 
     strip.scale(span);
-    let has_sound = live
+    let has_sound = monitor
         .snapshot
-        .is_some_and(|snapshot| strip.waveform(&snapshot, live));
-    let snapshot = live.snapshot.filter(|_| has_sound || live.sounding);
+        .is_some_and(|snapshot| strip.waveform(&snapshot, monitor));
+    let snapshot = monitor.snapshot.filter(|_| has_sound || monitor.sounding);
     snapshot.iter().for_each(|snapshot| strip.splices(snapshot));
     if settings.sync.is_none() {
         strip.window(settings.window_seconds * sample_rate);
@@ -158,8 +158,8 @@ impl Strip<'_> {
     }
 
     /// What lies ahead of the head is lit. Returns whether there is anything to see.
-    fn waveform(&self, snapshot: &Snapshot, live: &Live) -> bool {
-        let column_frames = Overview::column_frames(live.display.sample_rate());
+    fn waveform(&self, snapshot: &Snapshot, monitor: &Monitor) -> bool {
+        let column_frames = Overview::column_frames(monitor.display.sample_rate());
         let shown = self.frames as u64 / column_frames;
         let (first, end) = snapshot.columns;
         let (first, bar_columns) = (first.max(end.saturating_sub(shown)), shown / BARS + 1);
@@ -171,7 +171,7 @@ impl Strip<'_> {
                 (bar * bar_columns).max(first),
                 ((bar + 1) * bar_columns).min(end),
             );
-            let peak = live.display.overview.peak(from..to);
+            let peak = monitor.display.overview.peak(from..to);
             if peak > FAINTEST {
                 let half = peak.min(1.0).powf(0.6) * self.rect.height() / 2.0;
                 let middle = self.rect.center().y;

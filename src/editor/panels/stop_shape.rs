@@ -2,8 +2,8 @@
 
 use egui::{Align2, Rect, lerp, pos2, vec2};
 
-use super::surface::Surface;
-use super::theme;
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 use crate::engine::stop_shape;
 
 pub fn show(surface: &Surface, cell: Rect, curve: f64) {

@@ -3,10 +3,10 @@
 use egui::{Align2, Button, Key, Popup, PopupCloseBehavior, Rect, RectAlign, Response, Role};
 use egui::{RichText, ScrollArea, TextEdit, Ui, Vec2, WidgetInfo, vec2};
 
-use super::edits::Edits;
-use super::layout::columns;
-use super::surface::Surface;
-use super::theme;
+use crate::editor::edits::Edits;
+use crate::editor::layout::columns;
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 use crate::params::PolespinParams;
 use crate::presets::user::{Folder, Stored};
 use crate::presets::{Preset, factory};

@@ -1,9 +1,12 @@
-//! The editor's picture of the running sound, brought up to date once a frame.
+//! Levels, spectra and the tape's state, read from the audio thread once a frame.
+
+mod meter;
+mod spectrum;
 
 use std::sync::Arc;
 
-use super::meters::Meter;
-use super::spectrum::{Analyser, Spectrum};
+pub use self::meter::{FLOOR_DB, Meter};
+use self::spectrum::{Analyser, Spectrum};
 use crate::display::{Display, Snapshot};
 
 /// With no block for so long the host has stopped processing. Its longest blocks take less.
@@ -19,10 +22,10 @@ pub enum Processing {
     Stopped,
 }
 
-/// While this exists, the audio thread publishes.
-pub struct Live {
+/// The audio thread publishes display data only while one of these exists.
+pub struct Monitor {
     pub display: Arc<Display>,
-    /// The input's and the output's.
+    /// Of the input, then the output; so are the meters.
     pub spectra: [Spectrum; 2],
     pub meters: [Meter; 2],
     /// The tape, if the host is processing.
@@ -36,7 +39,7 @@ pub struct Live {
     sounded_at: f64,
 }
 
-impl Live {
+impl Monitor {
     pub fn new(display: Arc<Display>) -> Self {
         // Whatever an earlier window left unread is old.
         display.take_snapshot();
@@ -95,7 +98,7 @@ impl Live {
     }
 }
 
-impl Drop for Live {
+impl Drop for Monitor {
     fn drop(&mut self) {
         self.display.watch(false);
     }

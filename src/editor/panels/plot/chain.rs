@@ -1,6 +1,6 @@
 //! The filters that the sound passes through now, placed on one frequency axis.
 //!
-//! The axis is the side of the tape on which its filter bites: the input while the tape runs fast
+//! The axis is the side of the tape whose band its filter limits: the input while the tape runs fast
 //! and would alias, the output while it runs slow and would leave images.
 
 use std::f64::consts::PI;
@@ -14,7 +14,7 @@ use crate::engine::settings::Settings;
 
 /// Everything that the plots depend on.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Scene {
+pub struct FilterChain {
     pub prototype: &'static Prototype,
     pub sample_rate: f64,
     pub speed: f64,
@@ -34,9 +34,9 @@ pub struct Stage {
     /// Whether what lies above `nyquist_hz` folds back, and is not an image.
     pub folds: bool,
     /// The filter that a tone meets first.
-    first: Leg,
+    first: Pass,
     /// The bridge's way back up.
-    second: Option<Leg>,
+    second: Option<Pass>,
     /// The bridge's rate, if its samples are held.
     held_hz: Option<f64>,
     /// Half of the bridge's rate, which may lie above the host's.
@@ -47,8 +47,9 @@ pub struct Stage {
     time_scale: f64,
 }
 
+/// One pass through a filter.
 #[derive(Clone, Copy, PartialEq)]
-struct Leg {
+struct Pass {
     prototype: &'static Prototype,
     /// Half of the filter's clock rate: its frequency 1.
     band_hz: f64,
@@ -56,7 +57,7 @@ struct Leg {
     chosen: bool,
 }
 
-impl Leg {
+impl Pass {
     fn gain_db(self, hz: f64) -> f64 {
         self.prototype.filter.magnitude_db(hz / self.band_hz)
     }
@@ -66,12 +67,12 @@ impl Leg {
     }
 }
 
-impl Scene {
+impl FilterChain {
     /// `speed` is above 0.
     pub fn new(settings: &Settings, speed: f64, tape_rests: bool, sample_rate: f64) -> Self {
         let bridge_only = tape_rests && settings.bridge.on;
         let prototype = Prototype::chosen(&settings.filter);
-        let leg = |chosen: bool, host_hz: f64, rate: f64| Leg {
+        let pass = |chosen: bool, host_hz: f64, rate: f64| Pass {
             prototype: if chosen {
                 prototype
             } else {
@@ -94,7 +95,7 @@ impl Scene {
             colour: theme::TAPE.gamma_multiply(if bridge_only { 0.55 } else { 1.0 }),
             nyquist_hz: input_hz.min(output_hz),
             folds: speed >= 1.0,
-            first: leg(true, output_hz, speed),
+            first: pass(true, output_hz, speed),
             second: None,
             held_hz: None,
             fold_hz: output_hz,
@@ -107,8 +108,8 @@ impl Scene {
             colour: theme::BRIDGE,
             nyquist_hz: input_hz * rate.min(1.0),
             folds: rate < 1.0,
-            first: leg(settings.bridge.anti_alias, input_hz, rate),
-            second: Some(leg(!settings.bridge.hold, input_hz, rate)),
+            first: pass(settings.bridge.anti_alias, input_hz, rate),
+            second: Some(pass(!settings.bridge.hold, input_hz, rate)),
             held_hz: settings.bridge.hold.then_some(2.0 * input_hz * rate),
             fold_hz: input_hz * rate,
             // Holding adds half a sample. The way up reads one host frame ahead of the way down.
@@ -162,19 +163,23 @@ impl Stage {
                 let angle = PI * folded_hz / rate_hz;
                 20.0 * (angle.sin() / angle).log10()
             });
-        self.first.gain_db(hz) + self.second.map_or(0.0, |leg| leg.gain_db(folded_hz)) + droop_db
+        self.first.gain_db(hz) + self.second.map_or(0.0, |pass| pass.gain_db(folded_hz)) + droop_db
     }
 
     /// The group delay in the passband, in seconds at the output.
     pub fn delay_seconds(&self, hz: f64) -> f64 {
-        (self.legs().map(|leg| leg.delay_seconds(hz)).sum::<f64>() + self.extra_seconds)
+        (self
+            .passes()
+            .map(|pass| pass.delay_seconds(hz))
+            .sum::<f64>()
+            + self.extra_seconds)
             * self.time_scale
     }
 
     /// The end of the passband, if the Filter group sets it.
     pub fn edge_hz(&self) -> Option<f64> {
-        let leg = self.legs().find(|leg| leg.chosen)?;
-        Some(leg.band_hz * leg.prototype.filter.pass_edge())
+        let pass = self.passes().find(|pass| pass.chosen)?;
+        Some(pass.band_hz * pass.prototype.filter.pass_edge())
     }
 
     /// How far up a tone passes as itself.
@@ -182,7 +187,7 @@ impl Stage {
         self.edge_hz().unwrap_or(0.9 * self.nyquist_hz)
     }
 
-    fn legs(&self) -> impl Iterator<Item = Leg> {
+    fn passes(&self) -> impl Iterator<Item = Pass> {
         [self.first].into_iter().chain(self.second)
     }
 }

@@ -2,44 +2,12 @@
 
 use egui::{Align2, Rect, pos2, remap_clamp, vec2};
 
-use super::layout::{centred, columns};
-use super::surface::Surface;
-use super::theme;
+use crate::editor::layout::{centred, columns};
+use crate::editor::monitor::{FLOOR_DB, Meter};
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 
-const FLOOR_DB: f32 = -60.0;
 const CEILING_DB: f32 = 6.0;
-const FALL_DB_PER_SECOND: f32 = 36.0;
-const HOLD_SECONDS: f32 = 1.5;
-
-/// The levels of the left and right channels, and their recent peak.
-#[derive(Clone, Copy)]
-pub struct Meter {
-    levels_db: [f32; 2],
-    held_db: f32,
-    held_seconds: f32,
-}
-
-impl Meter {
-    pub const SILENT: Self = Self {
-        levels_db: [FLOOR_DB; 2],
-        held_db: FLOOR_DB,
-        held_seconds: 0.0,
-    };
-
-    /// Takes the `peaks` of the last `seconds`, and says whether the meter shows anything.
-    pub fn update(&mut self, peaks: [f32; 2], seconds: f32) -> bool {
-        for (level_db, peak) in self.levels_db.iter_mut().zip(peaks) {
-            let fallen_db = (*level_db - FALL_DB_PER_SECOND * seconds).max(FLOOR_DB);
-            *level_db = fallen_db.max(20.0 * peak.log10());
-        }
-        let highest_db = self.levels_db[0].max(self.levels_db[1]);
-        self.held_seconds += seconds;
-        if highest_db >= self.held_db || self.held_seconds > HOLD_SECONDS {
-            (self.held_db, self.held_seconds) = (highest_db, 0.0);
-        }
-        self.held_db > FLOOR_DB
-    }
-}
 
 /// The input's meter on the left and the output's on the right, with their scale between them.
 pub fn show(surface: &Surface, rect: Rect, meters: &[Meter; 2]) {

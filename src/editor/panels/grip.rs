@@ -2,12 +2,12 @@
 
 use egui::{CursorIcon, Rect, Role, Sense, Shape, Stroke, Vec2, WidgetInfo, vec2};
 
-use super::layout::{LARGEST, SMALLEST};
-use super::surface::Surface;
-use super::theme;
+use crate::editor::layout::{LARGEST, SMALLEST};
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 
 /// Returns the size that the window is being dragged to, in points, unless it has that already.
-pub(super) fn show(surface: &Surface, window: Rect) -> Option<Vec2> {
+pub fn show(surface: &Surface, window: Rect) -> Option<Vec2> {
     let grip = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
     let info = WidgetInfo::labeled(Role::Splitter, true, "Resize");
     let response = surface

@@ -2,14 +2,14 @@
 
 use egui::{Context, Pos2, RawInput, Rect, ViewportId};
 
-use super::Screen;
-use super::layout::{DEFAULT, LARGEST};
-use super::plot::View;
-use super::stand::{RATE, Stand};
+use super::instance::{Instance, RATE};
+use crate::editor::Screen;
+use crate::editor::layout::{DEFAULT, LARGEST};
+use crate::editor::panels::plot::View;
 
 /// An open editor on a playing instance at 48 kHz.
 pub struct EditorBench {
-    stand: Stand,
+    instance: Instance,
     screen: Screen,
     context: Context,
     input: RawInput,
@@ -18,9 +18,9 @@ pub struct EditorBench {
 impl EditorBench {
     /// Shows the view with this name, at the default size or at the largest and 200 %.
     pub fn new(view: &str, largest: bool) -> Self {
-        let (stand, context) = (Stand::new(), Context::default());
+        let (instance, context) = (Instance::new(), Context::default());
         Screen::prepare(&context);
-        let mut screen = stand.open(None);
+        let mut screen = instance.open(None);
         let named = View::ALL.into_iter().find(|&(_, name, _)| name == view);
         screen.choices.view = named.expect("a view's name").0;
 
@@ -41,7 +41,7 @@ impl EditorBench {
             .or_default()
             .native_pixels_per_point = Some(scale);
         Self {
-            stand,
+            instance,
             screen,
             context,
             input,
@@ -50,12 +50,12 @@ impl EditorBench {
 
     /// Sets a parameter, to a value as one would type it.
     pub fn automate(&self, id: &str, text: &str) {
-        self.stand.desk.automate(id, text);
+        self.instance.host.automate(id, text);
     }
 
     /// Plays a block, which also moves the clock on.
     pub fn play(&mut self, samples: &[f32]) {
-        self.stand.play(samples);
+        self.instance.play(samples);
         self.input.time = self
             .input
             .time

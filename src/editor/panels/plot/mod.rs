@@ -1,22 +1,21 @@
-//! The plot panel: the choice of view, the chart with its legend, and the design's figures.
+//! The plots of the filters: the chart with its legend, and the design's figures.
 
 mod axis;
+mod chain;
 mod chart;
 mod marks;
-mod scene;
 mod views;
 
-use egui::{Align2, Rect, Role, vec2};
+use egui::{Align2, Rect, vec2};
 
 pub use self::axis::{Axis, Quantity};
+pub use self::chain::FilterChain;
 use self::chart::{Chart, Trace};
-pub use self::scene::Scene;
 pub use self::views::View;
-use super::Choices;
-use super::layout::{band, columns};
-use super::live::Live;
-use super::surface::Surface;
-use super::theme;
+use crate::editor::layout::band;
+use crate::editor::monitor::Monitor;
+use crate::editor::surface::Surface;
+use crate::editor::theme;
 use crate::params::Number;
 
 /// The column of figures beside the plot and the tape strip.
@@ -24,7 +23,7 @@ pub const FIGURES_WIDTH: f32 = 96.0;
 
 /// A chart, kept for as long as what it shows stays the same.
 pub struct Plot {
-    scene: Scene,
+    chain: FilterChain,
     view: View,
     logarithmic: bool,
     /// Slow to work out, and the same for as long as the design is.
@@ -33,21 +32,20 @@ pub struct Plot {
 }
 
 impl Plot {
-    /// The plot of `scene`, reusing what it can of the `last` one.
-    pub fn of(scene: Scene, choices: &Choices, last: Option<Self>) -> Self {
-        let (view, logarithmic) = (choices.view, !choices.linear);
+    /// The plot of `chain`, reusing what it can of the `last` one.
+    pub fn of(chain: FilterChain, view: View, logarithmic: bool, last: Option<Self>) -> Self {
         let rejection_db = match last {
             Some(last)
-                if (last.scene, last.view, last.logarithmic) == (scene, view, logarithmic) =>
+                if (last.chain, last.view, last.logarithmic) == (chain, view, logarithmic) =>
             {
                 return last;
             }
-            Some(last) if last.scene.prototype == scene.prototype => last.rejection_db,
-            _ => scene.prototype.filter.total_rejection_db(),
+            Some(last) if last.chain.prototype == chain.prototype => last.rejection_db,
+            _ => chain.prototype.filter.total_rejection_db(),
         };
-        let chart = view.chart(&scene, rejection_db, logarithmic);
+        let chart = view.chart(&chain, rejection_db, logarithmic);
         Self {
-            scene,
+            chain,
             view,
             logarithmic,
             rejection_db,
@@ -60,7 +58,7 @@ impl Plot {
         &self,
         surface: &mut Surface,
         panel: Rect,
-        live: &Live,
+        monitor: &Monitor,
         cutoff: &Number,
         idle: Option<&str>,
     ) {
@@ -73,14 +71,14 @@ impl Plot {
         let rect = Rect::from_min_max(left.min + vec2(margin, 34.0), left.max - vec2(0.0, 20.0));
         let (chart, is_response) = (&self.chart, self.view == View::Response);
         let spectra = if is_response {
-            self.spectra(live)
+            self.spectra(monitor)
         } else {
             Vec::new()
         };
 
         chart.show_grid(surface, rect);
         if is_response {
-            marks::shade(surface, rect, chart, &self.scene);
+            marks::shade(surface, rect, chart, &self.chain);
         }
         chart.show_traces(
             surface,
@@ -88,7 +86,7 @@ impl Plot {
             &spectra,
             if idle.is_some() { 0.6 } else { 1.0 },
         );
-        let on_edge = is_response && marks::show(surface, rect, chart, &self.scene, cutoff);
+        let on_edge = is_response && marks::show(surface, rect, chart, &self.chain, cutoff);
 
         if let Some(idle) = idle {
             let at = rect.min + vec2(8.0, 4.0);
@@ -113,40 +111,38 @@ impl Plot {
         }
     }
 
-    fn spectra(&self, live: &Live) -> Vec<Trace> {
+    fn spectra(&self, monitor: &Monitor) -> Vec<Trace> {
         let sides = [
             ("Input", theme::INPUT, 0.5, 0.035),
             ("Output", theme::OUTPUT, 0.8, 0.06),
         ];
-        let nyquist_hz = self.scene.sample_rate / 2.0;
+        let nyquist_hz = self.chain.sample_rate / 2.0;
         let edges: Vec<f64> = self
             .chart
             .x
             .spread(300)
             .filter(|&hz| hz <= nyquist_hz)
             .collect();
-        let traces =
-            sides
-                .into_iter()
-                .zip(&live.spectra)
-                .map(|((name, colour, width, fill), spectrum)| {
-                    let levels = edges.windows(2).map(|band| {
-                        let level = spectrum.level_db(band[0] / nyquist_hz..band[1] / nyquist_hz);
-                        (band[0].midpoint(band[1]), level)
-                    });
-                    let trace = self.chart.trace(Some(name), colour, levels);
-                    Trace {
-                        width,
-                        fill,
-                        ..trace
-                    }
+        let traces = sides.into_iter().zip(&monitor.spectra).map(
+            |((name, colour, width, fill), spectrum)| {
+                let levels = edges.windows(2).map(|band| {
+                    let level = spectrum.level_db(band[0] / nyquist_hz..band[1] / nyquist_hz);
+                    (band[0].midpoint(band[1]), level)
                 });
+                let trace = self.chart.trace(Some(name), colour, levels);
+                Trace {
+                    width,
+                    fill,
+                    ..trace
+                }
+            },
+        );
         traces.collect()
     }
 
     fn show_figures(&self, surface: &Surface, rect: Rect) {
-        let filter = &self.scene.prototype.filter;
-        let delay = self.scene.delay_seconds();
+        let filter = &self.chain.prototype.filter;
+        let delay = self.chain.delay_seconds();
         let figures = [
             (
                 "Pass ripple",
@@ -178,45 +174,6 @@ impl Plot {
                 theme::FILTER,
                 hint,
             );
-        }
-    }
-}
-
-/// Draws the panel, with the buttons that choose the view and the frequency scale.
-pub fn show_choices(surface: &mut Surface, panel: Rect, choices: &mut Choices) {
-    let surface = &surface.tinted(theme::LABEL);
-    surface.fill(panel, 7.0, theme::PANEL);
-    let bar = band(panel.shrink2(vec2(8.0, 0.0)), 7.0, 20.0);
-    let tabs = columns(
-        bar.with_max_x(bar.left() + 270.0),
-        [1.15, 0.9, 0.85, 1.1],
-        3.0,
-    );
-    for (rect, (view, name, hint)) in tabs.into_iter().zip(View::ALL) {
-        if surface
-            .button(rect, Role::Tab, name, choices.view == view, hint)
-            .clicked()
-        {
-            choices.view = view;
-        }
-    }
-    if choices.view == View::Response {
-        let scales = [
-            (false, "Log", "Spaces frequencies by octaves."),
-            (
-                true,
-                "Lin",
-                "Spaces frequencies evenly, which shows the stopband best.",
-            ),
-        ];
-        let rects = columns(bar.with_min_x(bar.right() - 74.0), [1.0; 2], 3.0);
-        for (rect, (linear, name, hint)) in rects.into_iter().zip(scales) {
-            if surface
-                .button(rect, Role::Tab, name, choices.linear == linear, hint)
-                .clicked()
-            {
-                choices.linear = linear;
-            }
         }
     }
 }

@@ -5,12 +5,14 @@ use std::sync::{Arc, Mutex};
 
 use nice_plug::context::gui::{GuiContext, GuiContextInner};
 use nice_plug::prelude::{ParamPtr, PluginApi, PluginState};
+use triple_buffer::Output;
 
-use super::Screen;
 use crate::display::Publisher;
+use crate::editor::Screen;
 use crate::engine::Engine;
 use crate::engine::settings::Transport;
 use crate::params::{Entry, PolespinParams};
+use crate::patterns::Patterns;
 use crate::presets::user::Folder;
 use crate::worker::Worker;
 
@@ -18,14 +20,14 @@ pub const RATE: f64 = 48_000.0;
 
 /// Takes edits as a host does, and keeps a line for each.
 #[derive(Default)]
-pub struct Desk {
+pub struct MockHost {
     pub params: Arc<PolespinParams>,
     pub log: Mutex<Vec<String>>,
     /// Whether it leaves the parameters alone, as a host does between two blocks.
     pub holds_back: AtomicBool,
 }
 
-impl Desk {
+impl MockHost {
     /// Sets a parameter as automation does, to a value as one would type it.
     pub fn automate(&self, id: &str, text: &str) {
         let control = self.params.control(id).expect("a parameter's id");
@@ -48,7 +50,7 @@ impl Desk {
     }
 }
 
-impl GuiContextInner for Desk {
+impl GuiContextInner for MockHost {
     fn plugin_api(&self) -> PluginApi {
         PluginApi::Standalone
     }
@@ -83,30 +85,33 @@ impl GuiContextInner for Desk {
 }
 
 /// The audio side of a stereo instance.
-pub struct Stand {
-    pub desk: Arc<Desk>,
+pub struct Instance {
+    pub host: Arc<MockHost>,
     pub publisher: Publisher,
     engine: Engine,
+    patterns: Output<Patterns>,
     _worker: Worker,
 }
 
-impl Stand {
+impl Instance {
     pub fn new() -> Self {
         let (_worker, plans) = Worker::spawn();
         let mut publisher = Publisher::default();
         publisher.activate(RATE);
+        let host = Arc::<MockHost>::default();
         Self {
-            desk: Arc::default(),
+            patterns: host.params.patterns.reader(),
+            host,
             publisher,
             engine: Engine::new(RATE, 2, plans),
             _worker,
         }
     }
 
-    pub(super) fn open(&self, folder: Option<Folder>) -> Screen {
-        let host = GuiContext::new(self.desk.clone());
+    pub(in crate::editor) fn open(&self, folder: Option<Folder>) -> Screen {
+        let host = GuiContext::new(self.host.clone());
         Screen::new(
-            self.desk.params.clone(),
+            self.host.params.clone(),
             self.publisher.display(),
             host,
             folder,
@@ -122,12 +127,9 @@ impl Stand {
     /// What the plugin does on the audio thread.
     pub fn process(&mut self, audio: &mut [&mut [f32]]) {
         self.publisher.input(audio);
-        self.engine.process(
-            audio,
-            &self.desk.params.settings(),
-            &Transport::default(),
-            &self.desk.params.patterns.get(),
-        );
+        let (settings, patterns) = (self.host.params.settings(), self.patterns.read());
+        self.engine
+            .process(audio, &settings, &Transport::default(), patterns);
         self.publisher.output(audio, &self.engine);
     }
 }
