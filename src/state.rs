@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::{Param, ParamPtr, Params, PluginState};
 
+use crate::engine::pattern;
 use crate::lock;
-use crate::params::{Control, PolespinParams};
+use crate::params::{Control, Format, PolespinParams};
+use crate::patterns::{Patterns, parse_slot, slot_id};
 
 const FORMAT_KEY: &str = "polespin_format";
 const EDITOR_SIZE_KEY: &str = "editor_size";
-
-/// Raised only when a stored value changes its meaning. New parameters need no new format.
-const FORMAT: &str = "1";
+/// Never saved. It carries a refusal from [`sanitize`], which has no instance, to the parameters.
+const FAULT_KEY: &str = "fault";
 
 // SAFETY: the pointers lead into `self`, which the wrappers keep alive and in place in an `Arc`.
 unsafe impl Params for PolespinParams {
@@ -23,7 +24,10 @@ unsafe impl Params for PolespinParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let mut fields = BTreeMap::from([(FORMAT_KEY.to_owned(), FORMAT.to_owned())]);
+        let mut fields = BTreeMap::from([(FORMAT_KEY.to_owned(), Format::CURRENT.to_owned())]);
+        for (slot, pattern) in self.patterns.get().iter().enumerate() {
+            fields.insert(slot_id(slot), pattern.to_string());
+        }
         let size = *lock(&self.editor_size);
         if let Some((width, height)) = size {
             fields.insert(EDITOR_SIZE_KEY.to_owned(), format!("{width}x{height}"));
@@ -32,6 +36,11 @@ unsafe impl Params for PolespinParams {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        let fault = fields.get(FAULT_KEY);
+        *lock(&self.state_fault) = fault.cloned();
+        if let (None, Ok(patterns)) = (fault, read_patterns(fields)) {
+            self.patterns.load(patterns);
+        }
         if let Some(size) = fields
             .get(EDITOR_SIZE_KEY)
             .and_then(|text| parse_size(text))
@@ -47,15 +56,44 @@ fn parse_size(text: &str) -> Option<(u32, u32)> {
     Some((side(width)?, side(height)?))
 }
 
-/// Leaves a state with a value in range for every parameter, or, if it is another plugin's or in
-/// an unknown format, with nothing, so that loading it changes nothing.
+/// The patterns of a state. A slot that it lacks has its default.
+fn read_patterns(fields: &BTreeMap<String, String>) -> Result<Patterns, String> {
+    let mut patterns = pattern::defaults();
+    for (slot, pattern) in patterns.iter_mut().enumerate() {
+        if let Some(text) = fields.get(&slot_id(slot)) {
+            *pattern = parse_slot(slot, text)?;
+        }
+    }
+    Ok(patterns)
+}
+
+/// The format of a state that can be loaded whole, or else its fault.
+fn check(fields: &BTreeMap<String, String>) -> Result<Format, String> {
+    let number = fields.get(FORMAT_KEY).ok_or("it is not Polespin's")?;
+    let format = Format::parse(number).map_err(|fault| format!("it {fault}"))?;
+    read_patterns(fields)?;
+    Ok(format)
+}
+
+/// Leaves a state with a value in range for every parameter. One that is another plugin's, in an
+/// unknown format or with a damaged pattern is left with nothing but a message for the editor, so
+/// that loading it changes nothing.
 ///
 /// The framework stores what it reads unchecked, and keeps the current value of what is missing.
 pub(crate) fn sanitize(state: &mut PluginState) {
-    if state.fields.get(FORMAT_KEY).map(String::as_str) != Some(FORMAT) {
-        state.params.clear();
-        state.fields.clear();
-        return;
+    state.fields.remove(FAULT_KEY);
+    match check(&state.fields) {
+        Ok(Format::One) => {
+            let off = ParamValue::Bool(false);
+            state.params.insert("keep_time".to_owned(), off);
+        }
+        Ok(Format::Two) => {}
+        Err(fault) => {
+            let message = format!("Could not load the saved state: {fault}");
+            state.params.clear();
+            state.fields = BTreeMap::from([(FAULT_KEY.to_owned(), message)]);
+            return;
+        }
     }
     state.params = PolespinParams::default()
         .entries()

@@ -1,6 +1,7 @@
 //! The parameters that hosts see. Ids, order and ranges are stored in projects: never change them.
 
 mod control;
+mod format;
 mod number;
 mod stepped;
 mod text;
@@ -10,6 +11,7 @@ use std::sync::Mutex;
 use nice_plug::prelude::{BoolParam, IntParam};
 
 pub use self::control::Control;
+pub(crate) use self::format::Format;
 pub use self::number::Number;
 use self::number::Taper::{Hundredths, Linear, Logarithmic, Square};
 use self::stepped::{
@@ -17,6 +19,7 @@ use self::stepped::{
     PATTERN_WAITS, chosen, list, switch,
 };
 use self::text::Unit::{Decibels, Factor, Hertz, Percent, SampleRate, Seconds};
+pub(crate) use self::text::{decimal, quote, squeeze};
 use crate::engine::settings::{BridgeSettings, FilterSettings, Settings, TapeSettings};
 use crate::patterns::PatternBank;
 
@@ -42,11 +45,19 @@ macro_rules! parameters {
             pub editor_size: Mutex<Option<(u32, u32)>>,
             /// The twelve patterns.
             pub patterns: PatternBank,
+            /// Why the last state was not loaded, until the user has read it in the editor.
+            /// The audio thread never takes this lock.
+            pub state_fault: Mutex<Option<String>>,
         }
 
         impl Default for PolespinParams {
             fn default() -> Self {
-                Self { $($($id: $make,)+)+ editor_size: Mutex::default(), patterns: PatternBank::default() }
+                Self {
+                    $($($id: $make,)+)+
+                    editor_size: Mutex::default(),
+                    patterns: PatternBank::default(),
+                    state_fault: Mutex::default(),
+                }
             }
         }
 

@@ -62,6 +62,8 @@ impl Unit {
             (Self::Factor, "oct" | "octave" | "octaves") => decimal(digits)?.exp2(),
             (Self::Seconds, "ms") => grouped(digits)? / 1e3,
             (Self::Seconds, "s" | "sec" | "second" | "seconds") => decimal(digits)?,
+            // A range that starts at 0 has no such bottom, so there a number under 5 is in seconds.
+            (Self::Seconds, "") if lowest == 0.0 => small_or_large(grouped(digits)? / 1e3, 0.005),
             (Self::Seconds, "") => small_or_large(grouped(digits)? / 1e3, lowest),
             (Self::SampleRate, "hz") => grouped(digits)?,
             (Self::SampleRate, "k" | "khz") => decimal(digits)? * 1e3,
@@ -76,7 +78,7 @@ impl Unit {
 }
 
 /// Lower case, without spaces, and with a typographic minus made plain.
-pub(super) fn squeeze(text: &str) -> String {
+pub(crate) fn squeeze(text: &str) -> String {
     text.chars()
         .filter(|c| !c.is_whitespace())
         .map(|c| if c == '−' || c == '–' { '-' } else { c })
@@ -84,12 +86,17 @@ pub(super) fn squeeze(text: &str) -> String {
         .collect()
 }
 
+/// A piece of stored text, short and printable enough for a message.
+pub(crate) fn quote(text: &str) -> String {
+    format!("{:?}", text.chars().take(32).collect::<String>())
+}
+
 fn small_or_large(value: f64, lowest: f64) -> f64 {
     if value < lowest { value * 1e3 } else { value }
 }
 
 /// A number with a decimal point or a decimal comma.
-fn decimal(digits: &str) -> Option<f64> {
+pub(crate) fn decimal(digits: &str) -> Option<f64> {
     digits.replace(',', ".").parse().ok()
 }
 

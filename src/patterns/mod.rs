@@ -1,27 +1,74 @@
-//! A project's twelve patterns, and their way to the audio thread.
+//! A project's twelve patterns: their undo history, their text, and their way to the audio thread.
 
+mod fraction;
+mod text;
+
+use std::collections::VecDeque;
+use std::mem;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use triple_buffer::{Input, Output, triple_buffer};
 
+pub(crate) use self::fraction::tidy;
+pub(crate) use self::text::{length_name, parse_slot, slot_id, slot_of};
 use crate::engine::pattern::{self, Pattern, SLOTS};
 use crate::lock;
+
+/// The most edits that can be undone.
+const UNDO_STEPS: usize = 100;
 
 /// The patterns of slots 1 to 12.
 pub type Patterns = [Pattern; SLOTS];
 
 /// Holds the patterns for the editor and the state. The audio thread never takes its lock.
 pub struct PatternBank {
-    /// With the writing end of the newest reader's buffer.
-    slots: Mutex<(Patterns, Option<Input<Patterns>>)>,
+    contents: Mutex<Contents>,
     is_edited: AtomicBool,
+}
+
+struct Contents {
+    patterns: Patterns,
+    /// The writing end of the newest reader's buffer.
+    writer: Option<Input<Patterns>>,
+    /// What undo and redo would bring back, the next one last.
+    undo: VecDeque<Patterns>,
+    redo: VecDeque<Patterns>,
+}
+
+/// A way to move through the history of edits.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum History {
+    Undo,
+    Redo,
+}
+
+impl Contents {
+    /// Sends `patterns` to the audio thread, and returns those that they replace.
+    fn replace(&mut self, patterns: Patterns) -> Patterns {
+        if let Some(writer) = &mut self.writer {
+            writer.write(patterns.clone());
+        }
+        mem::replace(&mut self.patterns, patterns)
+    }
+
+    fn stack(&mut self, way: History) -> &mut VecDeque<Patterns> {
+        match way {
+            History::Undo => &mut self.undo,
+            History::Redo => &mut self.redo,
+        }
+    }
 }
 
 impl Default for PatternBank {
     fn default() -> Self {
         Self {
-            slots: Mutex::new((pattern::defaults(), None)),
+            contents: Mutex::new(Contents {
+                patterns: pattern::defaults(),
+                writer: None,
+                undo: VecDeque::new(),
+                redo: VecDeque::new(),
+            }),
             is_edited: AtomicBool::new(false),
         }
     }
@@ -30,22 +77,65 @@ impl Default for PatternBank {
 impl PatternBank {
     /// The patterns now.
     pub fn get(&self) -> Patterns {
-        lock(&self.slots).0.clone()
+        lock(&self.contents).patterns.clone()
     }
 
-    /// Replaces all patterns, as loading a state does.
+    /// Replaces all patterns, as loading a state does. Other patterns start a new history.
     pub fn load(&self, patterns: Patterns) {
-        let (slots, input) = &mut *lock(&self.slots);
-        if let Some(input) = input {
-            input.write(patterns.clone());
+        let mut contents = lock(&self.contents);
+        if contents.patterns != patterns {
+            contents.replace(patterns);
+            contents.undo.clear();
+            contents.redo.clear();
         }
-        *slots = patterns;
     }
 
-    /// Replaces all patterns on the user's behalf, which the host is to be told of.
-    pub fn edit(&self, patterns: Patterns) {
-        self.load(patterns);
+    /// Changes patterns on the user's behalf, as one step of undo. The host is to be told of it.
+    pub fn edit(&self, change: impl FnOnce(&mut Patterns)) {
+        self.change(change, true);
+    }
+
+    /// As [`edit`](Self::edit), but within the last step: a drag is undone as a whole.
+    pub(crate) fn continue_edit(&self, change: impl FnOnce(&mut Patterns)) {
+        self.change(change, false);
+    }
+
+    fn change(&self, change: impl FnOnce(&mut Patterns), is_new_step: bool) {
+        let mut contents = lock(&self.contents);
+        let mut patterns = contents.patterns.clone();
+        change(&mut patterns);
+        if patterns == contents.patterns {
+            return;
+        }
+        let before = contents.replace(patterns);
+        if is_new_step {
+            if contents.undo.len() == UNDO_STEPS {
+                contents.undo.pop_front();
+            }
+            contents.undo.push_back(before);
+        }
+        contents.redo.clear();
         self.is_edited.store(true, Relaxed);
+    }
+
+    /// Whether there is a step to undo, or to redo.
+    pub(crate) fn can_step(&self, way: History) -> bool {
+        !lock(&self.contents).stack(way).is_empty()
+    }
+
+    /// Undoes or redoes one step, and returns the first slot that this changes.
+    pub(crate) fn step(&self, way: History) -> Option<usize> {
+        let mut contents = lock(&self.contents);
+        let patterns = contents.stack(way).pop_back()?;
+        let before = contents.replace(patterns);
+        let slot = (0..SLOTS).find(|&slot| before[slot] != contents.patterns[slot]);
+        let back = match way {
+            History::Undo => History::Redo,
+            History::Redo => History::Undo,
+        };
+        contents.stack(back).push_back(before);
+        self.is_edited.store(true, Relaxed);
+        slot
     }
 
     /// Whether there has been an edit since the last call. Real-time safe.
@@ -55,9 +145,9 @@ impl PatternBank {
 
     /// The audio thread's end, which replaces any earlier one. Reading it is real-time safe.
     pub fn reader(&self) -> Output<Patterns> {
-        let (slots, input) = &mut *lock(&self.slots);
-        let (writer, reader) = triple_buffer(slots);
-        *input = Some(writer);
+        let mut contents = lock(&self.contents);
+        let (writer, reader) = triple_buffer(&contents.patterns);
+        contents.writer = Some(writer);
         reader
     }
 }

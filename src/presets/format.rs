@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Preset, stored};
-use crate::params::PolespinParams;
+use crate::engine::pattern;
+use crate::params::{Format, PolespinParams, quote};
+use crate::patterns::{parse_slot, slot_id, slot_of};
 
 const HEADER_KEY: &str = "polespin_preset";
-const FORMAT: &str = "1";
 /// The last line. Without it, a file cut short would load as another sound.
 const END: &str = "end";
 
@@ -24,20 +25,26 @@ impl fmt::Display for ParseError {
 impl std::error::Error for ParseError {}
 
 impl Preset {
-    /// Reads a preset. What it leaves out takes its default, and values out of range are clamped.
+    /// Reads a preset. What it leaves out takes its default, but for Look-Ahead and the slots that
+    /// it cannot play. Values out of range are clamped.
     pub fn parse(text: &str) -> Result<Self, ParseError> {
         let mut lines = meaningful_lines(text);
-        check_header(lines.next().map_or("", |(_, line)| line))?;
+        let format = parse_header(lines.next().map_or("", |(_, line)| line))?;
 
         let params = PolespinParams::default();
         let mut preset = Self::capture("", &params);
+        preset.patterns = Default::default();
+        match format {
+            Format::One => preset.set_position("keep_time", Some(0.0), &params),
+            Format::Two => preset.set_position("look_ahead", None, &params),
+        }
         let mut seen = BTreeSet::new();
         while let Some((number, line)) = lines.next() {
             let at_line = |fault: String| ParseError(format!("line {number}: {fault}"));
             if line.eq_ignore_ascii_case(END) {
                 return match lines.next() {
                     Some(_) => Err(at_line(format!("there is more text after \"{END}\""))),
-                    None => Ok(preset),
+                    None => Ok(preset.with_playable_slots(&params)),
                 };
             }
             let Some((key, value)) = key_and_value(line) else {
@@ -55,7 +62,7 @@ impl Preset {
 
     /// The text that [`Preset::parse`] reads. It names every value, in case a default changes.
     pub fn to_text(&self) -> String {
-        let mut lines = vec![format!("{HEADER_KEY} = {FORMAT}")];
+        let mut lines = vec![format!("{HEADER_KEY} = {}", Format::CURRENT)];
         for (key, text) in [("name", &self.name), ("about", &self.about)] {
             if !text.is_empty() {
                 lines.push(format!("{key} = {}", text.replace(char::is_control, " ")));
@@ -69,25 +76,52 @@ impl Preset {
                 entry.control.exact_text(value)
             ));
         }
+        for (slot, pattern) in self.patterns() {
+            lines.push(format!("{} = {pattern}", slot_id(slot)));
+        }
         lines.push(format!("{END}\n"));
         lines.join("\n")
     }
 
     fn set(&mut self, key: &str, text: &str, params: &PolespinParams) -> Result<(), String> {
-        match key {
-            "name" => self.name = text.to_owned(),
-            "about" => self.about = text.to_owned(),
-            _ => {
-                let (entry, value) = stored(params)
-                    .zip(&mut self.values)
-                    .find(|(entry, _)| entry.id == key)
+        match (key, slot_of(key)) {
+            ("name", _) => self.name = text.to_owned(),
+            ("about", _) => self.about = text.to_owned(),
+            (_, Some(slot)) => self.patterns[slot] = Some(parse_slot(slot, text)?),
+            (_, None) => {
+                let entry = stored(params)
+                    .find(|entry| entry.id == key)
                     .ok_or_else(|| format!("presets have no parameter {}", quote(key)))?;
                 let refusal =
                     || format!("{} is no value for {}", quote(text), entry.control.name());
-                *value = entry.control.parse(text).ok_or_else(refusal)?;
+                let position = entry.control.parse(text).ok_or_else(refusal)?;
+                self.set_position(key, Some(position), params);
             }
         }
         Ok(())
+    }
+
+    fn set_position(&mut self, id: &str, position: Option<f32>, params: &PolespinParams) {
+        if let Some(index) = stored(params).position(|entry| entry.id == id) {
+            self.values[index] = position;
+        }
+    }
+
+    /// Gives its default to each slot that Pattern or a key would play and the text left out, so
+    /// that the preset sounds the same in every project.
+    fn with_playable_slots(mut self, params: &PolespinParams) -> Self {
+        let text = |id: &str| {
+            let (entry, position) = self.values(params).find(|(entry, _)| entry.id == id)?;
+            Some(entry.control.text(position))
+        };
+        let chosen = text("pattern").and_then(|number| number.parse::<usize>().ok());
+        let keys_play_all = text("notes").as_deref() == Some("Patterns");
+        for ((number, slot), default) in (1..).zip(&mut self.patterns).zip(pattern::defaults()) {
+            if keys_play_all || chosen == Some(number) {
+                slot.get_or_insert(default);
+            }
+        }
+        self
     }
 }
 
@@ -104,18 +138,9 @@ fn key_and_value(line: &str) -> Option<(String, &str)> {
     Some((key.trim().to_ascii_lowercase(), value.trim()))
 }
 
-fn check_header(line: &str) -> Result<(), ParseError> {
-    match key_and_value(line).filter(|(key, _)| key == HEADER_KEY) {
-        Some((_, FORMAT)) => Ok(()),
-        Some((_, format)) => Err(ParseError(format!(
-            "the preset has format {}, and this version of Polespin reads format {FORMAT}",
-            quote(format)
-        ))),
-        None => Err(ParseError("this is not a Polespin preset".to_owned())),
-    }
-}
-
-/// A piece of the file, short and printable enough for a message.
-fn quote(text: &str) -> String {
-    format!("{:?}", text.chars().take(32).collect::<String>())
+fn parse_header(line: &str) -> Result<Format, ParseError> {
+    let (_, number) = key_and_value(line)
+        .filter(|(key, _)| key == HEADER_KEY)
+        .ok_or_else(|| ParseError("this is not a Polespin preset".to_owned()))?;
+    Format::parse(number).map_err(|fault| ParseError(format!("the preset {fault}")))
 }

@@ -9,7 +9,7 @@ use crate::{LIBRARY, RATE, host};
 
 /// Id, name, steps (0 if continuous), and the lowest, middle, highest and default value.
 #[rustfmt::skip]
-pub const PINNED: [(&str, &str, u32, [&str; 4]); 31] = [
+pub const PINNED: [(&str, &str, u32, [&str; 4]); 38] = [
     ("ratio", "Ratio", 0, ["0.125x", "1x", "8x", "1x"]),
     ("glide", "Glide", 0, ["1 ms", "70.7 ms", "5 s", "20 ms"]),
     ("window", "Window", 0, ["20 ms", "775 ms", "30 s", "1 s"]),
@@ -41,6 +41,13 @@ pub const PINNED: [(&str, &str, u32, [&str; 4]); 31] = [
     ("mix", "Mix", 0, ["0 %", "50 %", "100 %", "100 %"]),
     ("gain", "Gain", 0, ["-24 dB", "-6 dB", "12 dB", "0 dB"]),
     ("bypass", "Bypass", 1, ["Off", "Off", "On", "Off"]),
+    ("keep_time", "Keep Time", 1, ["Off", "Off", "On", "On"]),
+    ("look_ahead", "Look-Ahead", 1, ["Off", "Off", "On", "Off"]),
+    ("pattern", "Pattern", 12, ["Off", "6", "12", "Off"]),
+    ("pattern_start", "Pattern Start", 2, ["Song", "Now", "Hit", "Song"]),
+    ("pattern_wait", "Pattern Wait", 3, ["Off", "1/4", "1 bar", "Off"]),
+    ("scrub", "Scrub", 0, ["0 ms", "2 s", "4 s", "0 ms"]),
+    ("notes", "Notes", 2, ["Off", "Patterns", "Pitch", "Off"]),
 ];
 
 #[test]
@@ -91,6 +98,8 @@ fn lists_keep_their_order() {
         "Off,1/16,1/8 T,1/16 D,1/8,1/4 T,1/8 D,1/4,1/2 T,1/4 D,1/2,1/2 D,1 bar,2 bars,3 bars,4 bars,"
     );
     assert_eq!(families, "Elliptic,Chebyshev I,Chebyshev II,Butterworth,");
+    assert_eq!(labels("pattern", 12), "Off,1,2,3,4,5,6,7,8,9,10,11,12,");
+    assert_eq!(labels("pattern_wait", 3), "Off,1/16,1/4,1 bar,");
 }
 
 #[test]
@@ -109,7 +118,7 @@ fn shown_text_reads_back_as_itself() {
 
 #[test]
 fn values_can_be_typed_as_people_write_them() {
-    let cases: [(&str, &str, &[&str]); 19] = [
+    let cases: [(&str, &str, &[&str]); 22] = [
         (
             "ratio",
             "1.5x",
@@ -142,6 +151,9 @@ fn values_can_be_typed_as_people_write_them() {
             &["2 s", "2", "2000", "2,000 ms", "2 seconds"],
         ),
         ("glide", "1 ms", &["0", "0 ms"]),
+        ("scrub", "250 ms", &["250 ms", "250", "0.25 s", "0.25"]),
+        ("scrub", "2 s", &["2", "2000", "2 s"]),
+        ("scrub", "0 ms", &["0", "0 s"]),
         ("gain", "-3.5 dB", &["-3.5", "-3,5 db", "−3.5 dB"]),
         ("sync", "1/8 D", &["1/8d", "1/8.", "1/8 dotted"]),
         ("sync", "1/16", &["1/16 note"]),
@@ -203,13 +215,13 @@ fn round_values_survive_the_logarithmic_scales_exactly() {
 }
 
 #[test]
-fn remote_pages_reach_every_parameter() {
+fn remote_pages_reach_every_parameter_that_can_be_automated() {
     let pages = Host::inactive(&LIBRARY).remote_pages();
     assert_eq!(pages[0].numeric_ids[0], numeric_id("ratio"));
     for (id, ..) in PINNED {
         let on_page = pages
             .iter()
             .any(|page| page.numeric_ids.contains(&numeric_id(id)));
-        assert!(on_page, "{id}");
+        assert_eq!(on_page, id != "look_ahead", "{id}");
     }
 }

@@ -4,11 +4,15 @@ use polespin::params::PolespinParams;
 use polespin::presets::{Preset, factory};
 use polespin_host::{Audio, Host, MUSIC_BPM, Script, measure, music};
 
+use crate::state::set_pattern;
 use crate::{RATE, host};
 
 /// An instance with the preset loaded, as the editor would load it.
 pub fn with_preset(preset: &Preset) -> Host {
     let mut host = host(RATE, 2);
+    for (slot, pattern) in preset.patterns() {
+        set_pattern(&mut host, slot + 1, &pattern.to_string());
+    }
     for (entry, value) in preset.values(&PolespinParams::default()) {
         let steps = entry.control.step_count().unwrap_or(1);
         host.set_raw(entry.id, f64::from(value) * steps as f64);
@@ -49,9 +53,11 @@ fn every_factory_preset_loads_and_has_its_own_name_and_values() {
         assert_eq!(preset.matches(&params), index == 0, "{}", preset.name);
         for other in &factory()[..index] {
             assert_ne!(preset.name, other.name);
-            assert_ne!(
-                preset.normalized_values(&params),
-                other.normalized_values(&params)
+            let same_values = preset.normalized_values(&params) == other.normalized_values(&params);
+            assert!(
+                !(same_values && preset.patterns().eq(other.patterns())),
+                "{}",
+                preset.name
             );
         }
     }
@@ -87,13 +93,14 @@ fn any_values_survive_being_written_and_read() {
         });
         let lines: String = lines.collect();
         Preset::parse(&format!(
-            "polespin_preset = 1\nname = a = b # ü\n{lines}end"
+            "polespin_preset = 2\nname = a = b # ü\n{lines}end"
         ))
         .unwrap()
     });
     for preset in random_presets.chain(factory().iter().cloned()) {
         let read = Preset::parse(&preset.to_text()).unwrap();
         assert_eq!((&read.name, &read.about), (&preset.name, &preset.about));
+        assert!(read.patterns().eq(preset.patterns()));
         for ((entry, read), (_, written)) in read.values(&params).zip(preset.values(&params)) {
             assert!(
                 (read - written).abs() < 1e-6,
@@ -113,7 +120,34 @@ fn a_name_cannot_add_lines() {
     );
 }
 
-const PLAIN: &str = "polespin_preset = 1\nname = Slow\nratio = 3/4\nglide = 1.5 s\nend\n";
+#[test]
+fn a_preset_sets_the_slots_that_it_names_or_can_play_and_leaves_the_rest() {
+    let read = |lines: &str| Preset::parse(&format!("polespin_preset = {lines}\nend")).unwrap();
+    let slots = |preset: &Preset| {
+        preset
+            .patterns()
+            .map(|(slot, _)| slot + 1)
+            .collect::<Vec<_>>()
+    };
+    let params = PolespinParams::default();
+    let all: Vec<usize> = (1..=12).collect();
+    assert_eq!(slots(&read("1\nratio = 2")), [0; 0]);
+    assert_eq!(slots(&read("2\nnotes = Pitch")), [0; 0]);
+    assert_eq!(slots(&read("2\npattern = 4\npattern_9 = 1/4:")), [4, 9]);
+    assert_eq!(slots(&read("2\nnotes = Patterns")), all);
+
+    let own = Preset::parse(&Preset::capture("Mine", &params).to_text()).unwrap();
+    assert_eq!(slots(&own), all);
+    let sets_look_ahead = |preset: &Preset| {
+        preset
+            .values(&params)
+            .any(|(entry, _)| entry.id == "look_ahead")
+    };
+    assert!(sets_look_ahead(&own) && sets_look_ahead(&read("1")));
+    assert!(!sets_look_ahead(&read("2")));
+}
+
+const PLAIN: &str = "polespin_preset = 2\nname = Slow\nratio = 3/4\nglide = 1.5 s\nend\n";
 
 #[test]
 fn files_load_as_other_editors_and_people_save_them() {
@@ -139,7 +173,7 @@ fn files_load_as_other_editors_and_people_save_them() {
 fn a_damaged_file_gets_a_message_that_names_the_fault() {
     let cases = [
         (String::new(), "this is not a Polespin preset"),
-        (PLAIN.replace("= 1\n", "= 2\n"), "has format \"2\""),
+        (PLAIN.replace("= 2\n", "= 3\n"), "has format \"3\""),
         (
             PLAIN.replace("3/4", "fast"),
             "line 3: \"fast\" is no value for Ratio",
@@ -159,6 +193,14 @@ fn a_damaged_file_gets_a_message_that_names_the_fault() {
         (
             PLAIN.replace("ratio =", "ratio"),
             "line 3: \"ratio 3/4\" is not \"id = value\"",
+        ),
+        (
+            PLAIN.replace("glide = 1.5 s", "pattern_2 = 1 bar: 0 0; 1 3"),
+            "line 4: pattern 2 is damaged: the lag of point 2 is not from 0 to 2",
+        ),
+        (
+            PLAIN.replace("glide = 1.5 s", "pattern_13 = 1 bar: 0 0"),
+            "no parameter \"pattern_13\"",
         ),
         (PLAIN.replace("end\n", ""), "cut short"),
         (PLAIN.repeat(2), "line 5: there is more text"),

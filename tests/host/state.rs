@@ -1,5 +1,6 @@
 //! Saving and loading, of good states and of bad ones.
 
+use polespin::presets::Preset;
 use polespin_host::{Host, Script, measure, signal};
 use serde_json::{Value, json};
 
@@ -35,6 +36,54 @@ fn state(format: &str, params: &Value) -> Vec<u8> {
     framed(state.to_string().as_bytes())
 }
 
+/// What an instance would save.
+fn saved(host: &mut Host) -> Value {
+    serde_json::from_slice(&host.save_state()[8..]).unwrap()
+}
+
+/// The text of the pattern in each slot.
+pub fn patterns(host: &mut Host) -> Vec<String> {
+    let fields = &saved(host)["fields"];
+    let text = |slot| fields[format!("pattern_{slot}")].as_str().unwrap().into();
+    (1..=12).map(text).collect()
+}
+
+/// Puts a pattern, given as text, into slot 1 to 12. A host can do that only by loading a state.
+pub fn set_pattern(host: &mut Host, slot: usize, text: &str) {
+    let mut state = saved(host);
+    let pattern = Preset::parse(&format!("polespin_preset = 2\npattern_1 = {text}\nend"));
+    pattern.expect("a pattern");
+    state["fields"][format!("pattern_{slot}")] = text.into();
+    assert!(host.load_state(&framed(state.to_string().as_bytes())));
+}
+
+#[test]
+fn patterns_come_back_and_missing_ones_take_their_defaults() {
+    let text = "1/8 T: 0 0.1 bend -0.33; 1/3 0.123456789012345; 1/3 2; 1 0";
+    let (mut drawn, mut loaded) = (changed(), Host::inactive(&LIBRARY));
+    let defaults = patterns(&mut loaded);
+    set_pattern(&mut drawn, 12, text);
+    assert!(loaded.load_state(&drawn.save_state()));
+    assert_eq!(patterns(&mut loaded)[..11], defaults[..11]);
+    assert_eq!(patterns(&mut loaded)[11], text);
+    assert!(loaded.load_state(&state("2", &json!({}))));
+    assert_eq!(patterns(&mut loaded), defaults);
+}
+
+#[test]
+fn a_state_with_a_damaged_pattern_changes_nothing() {
+    let mut host = changed();
+    set_pattern(&mut host, 1, "1/4: 0 0; 1 1");
+    let before = host.save_state();
+    let crowded = format!("1 bar: {}", "0 0;".repeat(257));
+    for text in ["", "1 bar: 0 0; 1", "1 bar: 0 3", &crowded] {
+        let mut state = saved(&mut Host::inactive(&LIBRARY));
+        state["fields"]["pattern_7"] = text.into();
+        host.load_state(&framed(state.to_string().as_bytes()));
+        assert_eq!(host.save_state(), before, "{text}");
+    }
+}
+
 #[test]
 fn every_value_comes_back() {
     let (mut saved, mut loaded) = (changed(), Host::inactive(&LIBRARY));
@@ -42,8 +91,7 @@ fn every_value_comes_back() {
     assert!(loaded.load_state(&bytes));
     assert_eq!(values(&mut loaded), values(&mut saved));
     assert_eq!(loaded.save_state(), bytes);
-    let json: Value = serde_json::from_slice(&bytes[8..]).unwrap();
-    assert_eq!(json["fields"]["polespin_format"], "1");
+    assert_eq!(self::saved(&mut loaded)["fields"]["polespin_format"], "2");
 }
 
 #[test]
@@ -95,10 +143,11 @@ fn another_plugins_state_or_a_later_format_changes_nothing() {
     let params = json!({ "gain": { "f32": 0.5 }, "mix": { "f32": 1.0 } });
     let foreign = json!({ "version": "2.0.0", "params": params, "fields": {} });
     let mut host = changed();
-    let before = values(&mut host);
-    for bytes in [framed(foreign.to_string().as_bytes()), state("2", &params)] {
+    set_pattern(&mut host, 1, "1/4: 0 0; 1 1");
+    let before = host.save_state();
+    for bytes in [framed(foreign.to_string().as_bytes()), state("3", &params)] {
         host.load_state(&bytes);
-        assert_eq!(values(&mut host), before);
+        assert_eq!(host.save_state(), before);
     }
 }
 
@@ -110,7 +159,7 @@ fn values_out_of_range_are_clamped_and_missing_ones_take_their_defaults() {
         "mix": { "string": "half" }, "stop": { "i32": 1 }, "unknown": { "bool": true },
     });
     let mut host = changed();
-    assert!(host.load_state(&state("1", &params)));
+    assert!(host.load_state(&state("2", &params)));
     for (id, _, _, [lowest, _, highest, default]) in PINNED {
         let expected = match id {
             "ratio" | "family" => highest,
@@ -119,9 +168,9 @@ fn values_out_of_range_are_clamped_and_missing_ones_take_their_defaults() {
         };
         assert_eq!(host.text(id), expected, "{id}");
     }
-    let saved: Value = serde_json::from_slice(&host.save_state()[8..]).unwrap();
     assert_eq!(
-        saved["params"]["ratio"]["f32"], 3.0,
+        saved(&mut host)["params"]["ratio"]["f32"],
+        3.0,
         "the stored value itself is clamped"
     );
 }

@@ -7,6 +7,7 @@ use crate::editor::edits::Edits;
 use crate::editor::layout::columns;
 use crate::editor::surface::Surface;
 use crate::editor::theme;
+use crate::lock;
 use crate::params::PolespinParams;
 use crate::presets::user::{Folder, Stored};
 use crate::presets::{Preset, factory};
@@ -91,7 +92,7 @@ impl PresetBar {
         let hint = "Saves the current settings as a preset of your own.";
         let save = surface.button(save, Role::Button, "Save", false, hint);
         self.show_save_box(&save, surface.unit, params);
-        self.show_message(&menu, surface.unit);
+        self.show_message(&menu, surface.unit, params);
     }
 
     fn show_title(&self, surface: &Surface, rect: Rect, params: &PolespinParams) -> Response {
@@ -217,16 +218,20 @@ impl PresetBar {
         row.inner || entered
     }
 
-    fn show_message(&mut self, under: &Response, unit: f32) {
-        let Some(message) = &self.message else { return };
+    fn show_message(&mut self, under: &Response, unit: f32, params: &PolespinParams) {
+        let state_fault = lock(&params.state_fault).clone();
+        let Some(message) = self.message.as_ref().or(state_fault.as_ref()) else {
+            return;
+        };
         let popup = Popup::from_response(under).id(under.id.with("message"));
         let dismissed = popup.align(RectAlign::BOTTOM).gap(4.0 * unit).show(|ui| {
             ui.set_width(420.0 * unit);
             ui.colored_label(theme::WARNING, message);
             ui.button("OK").clicked()
         });
-        if dismissed.is_some_and(|response| response.inner) || under.clicked() {
-            self.message = None;
+        let is_read = dismissed.is_some_and(|response| response.inner) || under.clicked();
+        if is_read && self.message.take().is_none() {
+            *lock(&params.state_fault) = None;
         }
     }
 
@@ -249,6 +254,7 @@ impl PresetBar {
     fn load(&mut self, item: Item, edits: &mut Edits, params: &PolespinParams) {
         match item.load() {
             Ok(preset) => {
+                preset.load_patterns(params);
                 for (entry, position) in preset.values(params) {
                     if entry.control.normalized() != position {
                         edits.set(entry.control, position);
