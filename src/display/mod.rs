@@ -54,6 +54,8 @@ pub struct Publisher {
     /// Present from the first block after the editor opened.
     overview_writer: Option<OverviewWriter>,
     input_sounds: bool,
+    /// The slot in charge and the keys that are held, which the editor shows in silence too.
+    lit_slots: (Option<usize>, u16),
 }
 
 impl Default for Publisher {
@@ -73,6 +75,7 @@ impl Default for Publisher {
             snapshots,
             overview_writer: None,
             input_sounds: false,
+            lit_slots: (None, 0),
         }
     }
 }
@@ -106,11 +109,12 @@ impl Publisher {
             return;
         };
         let frames = audio.first().map_or(0, |channel| channel.len());
-        self.snapshots.write(Some(overview_writer.update(
-            engine,
-            frames,
-            &self.display.overview,
-        )));
+        let snapshot = overview_writer.update(engine, frames, &self.display.overview);
+        self.snapshots.write(Some(snapshot));
+        let lit_slots = (snapshot.view.pattern.slot, snapshot.view.pattern.held_slots);
+        if std::mem::replace(&mut self.lit_slots, lit_slots) != lit_slots {
+            self.display.repaint.request_repaint();
+        }
         if self.display.scopes[1].record(audio) || self.input_sounds {
             self.display.sounding_blocks.fetch_add(1, Relaxed);
             self.display.repaint.request_repaint();

@@ -19,6 +19,8 @@ pub struct Layout {
     pub unit: f32,
     pub window: Rect,
     pub header: Rect,
+    /// The plot and the tape strip together, which the Pattern view fills.
+    pub displays: Rect,
     pub plot: Rect,
     pub strip: Rect,
     pub output: Rect,
@@ -49,6 +51,7 @@ impl Layout {
             unit,
             window,
             header,
+            displays: left,
             plot: left.with_max_y(strip.top() - GAP),
             strip,
             output: displays.with_min_x(filter.left()),

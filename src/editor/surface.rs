@@ -61,14 +61,20 @@ impl<'a> Surface<'a> {
         }
     }
 
-    /// Listens for input, and gives the widget its accessible name and its tooltip.
-    pub fn interact(&self, rect: Rect, sense: Sense, info: WidgetInfo, hint: &str) -> Response {
+    /// Listens for input, and gives the widget its accessible name.
+    pub fn listen(&self, rect: Rect, sense: Sense, info: WidgetInfo) -> Response {
         let id = Id::unique((&info.label, info.role as u8));
         let response = self.ui.interact(rect * self.unit, id, sense);
         response.widget_info(|| info.clone());
+        response
+    }
+
+    /// As `listen`, for a widget with a tooltip.
+    pub fn interact(&self, rect: Rect, sense: Sense, info: WidgetInfo, hint: &str) -> Response {
+        let response = self.listen(rect, sense, info);
         let suffix = if self.dimmed { " No effect now." } else { "" };
         let hint = || format!("{hint}{suffix}");
-        self.ui.ctx().accesskit_node_builder(id, |node| {
+        self.ui.ctx().accesskit_node_builder(response.id, |node| {
             node.set_description(hint());
         });
         response.on_hover_ui(|ui| {

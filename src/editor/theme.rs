@@ -14,6 +14,7 @@ pub const WELL: Color32 = Color32::from_rgb(0x12, 0x14, 0x19);
 pub const RAISED: Color32 = Color32::from_rgb(0x2b, 0x30, 0x3a);
 pub const HOVERED: Color32 = Color32::from_rgb(0x39, 0x3f, 0x4c);
 pub const GRID: Color32 = Color32::from_rgb(0x22, 0x26, 0x2e);
+pub const FINE_GRID: Color32 = Color32::from_rgb(0x1b, 0x1e, 0x25);
 
 pub const TEXT: Color32 = Color32::from_rgb(0xe9, 0xec, 0xf2);
 pub const LABEL: Color32 = Color32::from_rgb(0xa3, 0xab, 0xba);
@@ -29,6 +30,7 @@ pub const WARNING: Color32 = Color32::from_rgb(0xff, 0x6b, 0x6b);
 /// What is left of a control that has no effect at the moment.
 pub const DIMMED_OPACITY: f32 = 0.42;
 
+pub const TINY: f32 = 9.0;
 pub const SMALL: f32 = 10.0;
 pub const BODY: f32 = 11.0;
 pub const LARGE: f32 = 13.0;

@@ -80,6 +80,11 @@ impl PatternBank {
         lock(&self.contents).patterns.clone()
     }
 
+    /// The pattern in a slot, counted from 0.
+    pub(crate) fn slot(&self, slot: usize) -> Pattern {
+        lock(&self.contents).patterns[slot].clone()
+    }
+
     /// Replaces all patterns, as loading a state does. Other patterns start a new history.
     pub fn load(&self, patterns: Patterns) {
         let mut contents = lock(&self.contents);

@@ -18,6 +18,8 @@ const BUTTON_HEIGHT: f32 = 21.0;
 pub struct Groups<'a> {
     pub params: &'a PolespinParams,
     pub settings: &'a Settings,
+    /// Whether a pattern is in charge, in place of Ratio, Window, Sync and Reverse.
+    pub has_pattern: bool,
 }
 
 impl Groups<'_> {
@@ -29,32 +31,60 @@ impl Groups<'_> {
         let surface = &mut surface.dimmed_if(self.is_unheard());
         let [left, right] = columns(rect.shrink2(vec2(8.0, 0.0)), [172.0, 360.0], 8.0);
 
-        surface.ratio_knob(band(left, 28.0, 0.0), &params.ratio, *snaps, speed);
+        let free = &mut surface.dimmed_if(self.has_pattern);
+        free.ratio_knob(band(left, 28.0, 0.0), &params.ratio, *snaps, speed);
         let left = centred(left, 168.0);
         let snap = band(left, 7.0, 18.0).with_min_x(left.right() - 42.0);
         let hint = "Makes Ratio move in whole semitones.";
-        *snaps ^= surface
+        *snaps ^= free
             .button(snap, Role::Switch, "Snap", *snaps, hint)
             .clicked();
         let [stop, reverse, resync] = columns(band(left, 186.0, 26.0), [0.85, 1.1, 1.05], 4.0);
         let hint = "Slows the tape to a halt. Off again, it starts up.";
         surface.latch(stop, &params.stop, hint);
         let hint = "Plays backwards, slowing through zero over Glide.";
-        surface.latch(reverse, &params.reverse, hint);
+        surface
+            .dimmed_if(self.has_pattern)
+            .latch(reverse, &params.reverse, hint);
         surface.trigger(resync, &params.resync, "Crossfades the head back to live.");
 
-        let auto_return = band(right, 6.0, 20.0).shrink2(vec2(4.0, 0.0));
-        let auto_return = auto_return.with_min_x(auto_return.right() - 100.0);
-        let hint = "Crossfades to live once the speed is back at 1.";
-        surface.switch(auto_return, &params.auto_return, hint);
+        self.switch_row(surface, band(right, 6.0, 20.0).shrink2(vec2(4.0, 0.0)));
         self.speed_row(surface, band(right, ROWS[0], KNOB_HEIGHT));
         self.timing_row(surface, band(right, ROWS[1], KNOB_HEIGHT));
+    }
+
+    fn switch_row(&self, surface: &mut Surface, row: Rect) {
+        let switches = [
+            (
+                &self.params.look_ahead,
+                "Adds 100 ms of latency, which the host takes out, to land every hit on time.",
+            ),
+            (
+                &self.params.keep_time,
+                "Keeps small changes of speed close to the song, and moves on its beat grid.",
+            ),
+            (
+                &self.params.auto_return,
+                "Crossfades to live once the speed is back at 1.",
+            ),
+        ];
+        let row = row.with_min_x(row.right() - 336.0);
+        for (rect, (param, hint)) in columns(row, [101.0, 92.0, 100.0], 22.0)
+            .into_iter()
+            .zip(switches)
+        {
+            surface.switch(rect, param, hint);
+        }
     }
 
     fn speed_row(&self, surface: &mut Surface, row: Rect) {
         let (params, tape) = (self.params, &self.settings.tape);
         let [glide, wow, wow_rate, flutter, flutter_rate] = columns(row, [1.0; 5], 0.0);
-        surface.knob(glide, &params.glide, "The time to reach a new Ratio.");
+        surface.knob(
+            glide,
+            &params.glide,
+            "The time to reach a new Ratio or Scrub.",
+        );
         divider(surface, wow);
         surface.knob(wow, &params.wow, "Slow wander of the speed, at its peak.");
         surface.dimmed_if(tape.wow_depth == 0.0).knob(
@@ -76,15 +106,17 @@ impl Groups<'_> {
 
     fn timing_row(&self, surface: &mut Surface, row: Rect) {
         let (params, tape) = (self.params, &self.settings.tape);
-        let [window, stop, start, curve, picture] = columns(row, [1.0; 5], 0.0);
+        let [window, stop, start, curve, scrub] = columns(row, [1.0; 5], 0.0);
         let under = |cell| centred(band(cell, KNOB_HEIGHT + 3.0, BUTTON_HEIGHT), 62.0);
 
         let hint = "How far the head may lag behind live before it splices.";
         surface
-            .dimmed_if(tape.sync.is_some())
+            .dimmed_if(tape.sync.is_some() || self.has_pattern)
             .knob(window, &params.window, hint);
         let hint = "Restarts the head on the host's beat grid, in place of Window.";
-        surface.sync_menu(under(window), &params.sync, hint);
+        surface
+            .dimmed_if(self.has_pattern)
+            .sync_menu(under(window), &params.sync, hint);
         divider(surface, stop.with_max_y(under(stop).bottom()));
 
         let hint = "The time that Stop takes to halt the tape.";
@@ -103,7 +135,11 @@ impl Groups<'_> {
 
         let hint = "Bends the stop and the start; 0 is a straight line.";
         surface.centred_knob(curve, &params.curve, hint);
-        super::stop_shape::show(surface, centred(picture, 62.0), tape.curve);
+        super::stop_shape::show(surface, under(curve), tape.curve);
+
+        divider(surface, scrub.with_max_y(under(scrub).bottom()));
+        let hint = "Pulls the head back by hand, as on a record. At 0 it adds no lag.";
+        surface.knob(scrub, &params.scrub, hint);
     }
 
     pub fn bridge(&self, surface: &mut Surface, rect: Rect) {

@@ -4,6 +4,7 @@ pub mod grip;
 pub mod groups;
 pub mod header;
 pub mod meters;
+pub mod pattern;
 pub mod plot;
 pub mod preset_bar;
 mod stop_shape;

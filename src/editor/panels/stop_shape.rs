@@ -1,23 +1,14 @@
 //! A thumbnail of the speed during a stop, as Curve bends it.
 
-use egui::{Align2, Rect, lerp, pos2, vec2};
+use egui::{Rect, lerp, pos2, vec2};
 
 use crate::editor::surface::Surface;
 use crate::editor::theme;
 use crate::engine::stop_shape;
 
-pub fn show(surface: &Surface, cell: Rect, curve: f64) {
-    let name_at = cell.center_top() + vec2(0.0, 7.0);
-    surface.text(
-        name_at,
-        Align2::CENTER_CENTER,
-        "Stop Shape",
-        theme::BODY,
-        theme::LABEL,
-    );
-    let rect = cell.with_min_y(cell.top() + 18.0);
+pub fn show(surface: &Surface, rect: Rect, curve: f64) {
     surface.fill(rect, 4.0, theme::WELL);
-    let inner = rect.shrink(8.0);
+    let inner = rect.shrink2(vec2(8.0, 4.0));
     let points = (-3..=27).map(|step| {
         let speed = stop_shape(1.0 - (f64::from(step) / 24.0).clamp(0.0, 1.0), curve);
         let x = lerp(inner.x_range(), (step + 3) as f32 / 30.0);

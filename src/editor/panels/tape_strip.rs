@@ -18,6 +18,11 @@ const BARS: u64 = 400;
 /// Under this, 80 dB down, a bar is too low to draw.
 const FAINTEST: f32 = 1e-4;
 
+/// The height, up to 1, at which a waveform shows a peak, unless that is too faint to show.
+pub(super) fn bar_height(peak: f32) -> Option<f32> {
+    (peak > FAINTEST).then(|| peak.min(1.0).powf(0.6))
+}
+
 /// Draws the strip, and says whether it holds sound, which will scroll on.
 pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSettings) -> bool {
     surface.fill(panel, 7.0, theme::PANEL);
@@ -172,8 +177,8 @@ impl Strip<'_> {
                 ((bar + 1) * bar_columns).min(end),
             );
             let peak = monitor.display.overview.peak(from..to);
-            if peak > FAINTEST {
-                let half = peak.min(1.0).powf(0.6) * self.rect.height() / 2.0;
+            if let Some(height) = bar_height(peak) {
+                let half = height * self.rect.height() / 2.0;
                 let middle = self.rect.center().y;
                 let bar = Rect::from_x_y_ranges(
                     self.x(lag(from))..=self.x(lag(to)),

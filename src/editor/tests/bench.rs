@@ -5,7 +5,7 @@ use egui::{Context, Pos2, RawInput, Rect, ViewportId};
 use super::instance::{Instance, RATE};
 use crate::editor::Screen;
 use crate::editor::layout::{DEFAULT, LARGEST};
-use crate::editor::panels::plot::View;
+use crate::editor::panels::views::Page;
 
 /// An open editor on a playing instance at 48 kHz.
 pub struct EditorBench {
@@ -21,8 +21,8 @@ impl EditorBench {
         let (instance, context) = (Instance::new(), Context::default());
         Screen::prepare(&context);
         let mut screen = instance.open(None);
-        let named = View::ALL.into_iter().find(|&(_, name, _)| name == view);
-        screen.choices.view = named.expect("a view's name").0;
+        let named = Page::all().find(|&(_, name, _)| name == view);
+        screen.choices.page = named.expect("a view's name").0;
 
         let (size, scale) = if largest {
             (LARGEST, 2.0)

@@ -117,6 +117,8 @@ fn every_switch_flips_with_one_gesture() {
         ("Stop", "stop", "On"),
         ("Reverse", "reverse", "On"),
         ("Auto Return", "auto_return", "Off"),
+        ("Keep Time", "keep_time", "Off"),
+        ("Look-Ahead", "look_ahead", "On"),
         ("Bridge", "bridge", "On"),
         ("Anti-Alias", "anti_alias", "Off"),
         ("Hold", "hold", "On"),
@@ -157,15 +159,18 @@ fn lists_are_chosen_from_buttons_and_menus() {
 fn tab_reaches_every_parameter_and_the_keys_move_it() {
     let mut rig = Rig::new();
     let mut reached = Vec::new();
-    for _ in 0..50 {
+    rig.click("Pattern");
+    for _ in 0..90 {
         rig.key(Key::Tab);
         let focused = rig.harness.query_all_by(|node| node.is_focused());
         reached.extend(focused.filter_map(|node| node.accesskit_node().label()));
     }
     assert_eq!(reached[0], "Ratio");
+    assert!(reached.iter().any(|label| label == "Pattern drawing"));
     for entry in rig.instance.host.params.entries() {
         let label = match entry.id {
             "law" | "family" => entry.control.text(0.0),
+            "pattern" => "Pattern 12".to_owned(),
             _ => entry.control.name().to_owned(),
         };
         assert!(reached.contains(&label), "Tab skips {label}");
@@ -181,7 +186,7 @@ fn tab_reaches_every_parameter_and_the_keys_move_it() {
     rig.assert_one_gesture("bits");
     assert_eq!(rig.text("bits"), "Off");
     rig.focus("Hold");
-    rig.key(Key::Space);
+    rig.key(Key::Enter);
     rig.assert_one_gesture("hold");
 }
 
@@ -200,7 +205,7 @@ fn a_tooltip_appears_on_hover() {
     rig.wait(1.0);
     assert!(
         rig.harness
-            .query_by_label("The time to reach a new Ratio.")
+            .query_by_label("The time to reach a new Ratio or Scrub.")
             .is_some()
     );
 }
@@ -209,7 +214,7 @@ fn a_tooltip_appears_on_hover() {
 fn controls_are_dimmed_while_they_have_no_effect() {
     // A control, the values that leave it without effect, and the value that wakes it.
     type Values = &'static [(&'static str, &'static str)];
-    let cases: [(&str, Values, (&str, &str)); 10] = [
+    let cases: [(&str, Values, (&str, &str)); 13] = [
         ("Bridge Rate", &[], ("bridge", "On")),
         ("Dither", &[("bridge", "On")], ("bits", "8")),
         ("Mu-law", &[("bridge", "On")], ("bits", "8")),
@@ -227,6 +232,9 @@ fn controls_are_dimmed_while_they_have_no_effect() {
             &[("bridge", "On"), ("anti_alias", "Off"), ("hold", "On")],
             ("hold", "Off"),
         ),
+        ("Ratio", &[("pattern", "1")], ("pattern", "Off")),
+        ("Reverse", &[("pattern", "1")], ("pattern", "Off")),
+        ("Cutoff", &[], ("scrub", "1 s")),
         ("Ratio", &[("bypass", "On")], ("bypass", "Off")),
     ];
     for (label, idle, (id, waking)) in cases {

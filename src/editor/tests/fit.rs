@@ -30,10 +30,12 @@ fn controls_and_texts_stay_apart_and_inside_the_window() {
             ("bridge", "On"),
             ("bridge_rate", "26040"),
             ("sync", "1/16 D"),
+            ("pattern", "12"),
+            ("notes", "Patterns"),
         ] {
             rig.automate(id, value);
         }
-        for view in ["Ripple", "Delay", "Branches", "Response"] {
+        for view in ["Ripple", "Delay", "Branches", "Response", "Pattern"] {
             rig.click(view);
             let inputs = [
                 Role::Slider,
@@ -42,6 +44,7 @@ fn controls_and_texts_stay_apart_and_inside_the_window() {
                 Role::RadioButton,
                 Role::ComboBox,
                 Role::Tab,
+                Role::Canvas,
             ];
             let controls = rig
                 .harness

@@ -88,7 +88,9 @@ impl GuiContextInner for MockHost {
 pub struct Instance {
     pub host: Arc<MockHost>,
     pub publisher: Publisher,
-    engine: Engine,
+    pub engine: Engine,
+    /// The song's position.
+    seconds: f64,
     patterns: Output<Patterns>,
     _worker: Worker,
 }
@@ -104,6 +106,7 @@ impl Instance {
             host,
             publisher,
             engine: Engine::new(RATE, 2, plans),
+            seconds: 0.0,
             _worker,
         }
     }
@@ -124,12 +127,18 @@ impl Instance {
         self.process(&mut [&mut left, &mut right]);
     }
 
-    /// What the plugin does on the audio thread.
+    /// What the plugin does on the audio thread, in a song that plays at 120 BPM.
     pub fn process(&mut self, audio: &mut [&mut [f32]]) {
         self.publisher.input(audio);
         let (settings, patterns) = (self.host.params.settings(), self.patterns.read());
-        self.engine
-            .process(audio, &settings, &Transport::default(), patterns);
+        let transport = Transport {
+            playing: true,
+            tempo_bpm: Some(120.0),
+            position_quarters: Some(2.0 * self.seconds),
+            ..Transport::default()
+        };
+        self.engine.process(audio, &settings, &transport, patterns);
+        self.seconds += audio[0].len() as f64 / RATE;
         self.publisher.output(audio, &self.engine);
     }
 }

@@ -12,6 +12,8 @@ mod displays;
 mod fit;
 mod instance;
 #[cfg(test)]
+mod pattern;
+#[cfg(test)]
 mod presets;
 #[cfg(test)]
 mod rig;

@@ -11,10 +11,24 @@ use crate::params::Control;
 impl Surface<'_> {
     /// A button that shows its name, and is lit while `on`.
     pub fn button(&self, rect: Rect, role: Role, name: &str, on: bool, hint: &str) -> Response {
-        let info = match role {
+        self.badged_button(rect, role, name, None, on, hint)
+    }
+
+    /// The same, with a short `badge` after the name if there is one.
+    pub fn badged_button(
+        &self,
+        rect: Rect,
+        role: Role,
+        name: &str,
+        badge: Option<&str>,
+        on: bool,
+        hint: &str,
+    ) -> Response {
+        let mut info = match role {
             Role::Button => WidgetInfo::labeled(role, true, name),
             _ => WidgetInfo::selected(role, true, on, name),
         };
+        info.current_text_value = badge.map(str::to_owned);
         let response = self.interact(rect, Sense::click(), info, hint);
         let (fill, ink) = if on && self.dimmed {
             (self.accent.gamma_multiply(0.5), theme::TEXT)
@@ -24,7 +38,22 @@ impl Surface<'_> {
             (cap_colour(&response), theme::TEXT)
         };
         self.fill(rect, 4.0, fill);
-        self.text(rect.center(), Align2::CENTER_CENTER, name, theme::BODY, ink);
+        let mut middle = rect.center();
+        if let Some(badge) = badge {
+            let plate =
+                Rect::from_center_size(rect.right_center() - vec2(13.0, 0.0), vec2(19.0, 14.0));
+            self.fill(plate, 3.0, if on { ink } else { self.accent });
+            let ink = if on { fill } else { theme::BACKGROUND };
+            self.text(
+                plate.center(),
+                Align2::CENTER_CENTER,
+                badge,
+                theme::SMALL,
+                ink,
+            );
+            middle.x -= 10.0;
+        }
+        self.text(middle, Align2::CENTER_CENTER, name, theme::BODY, ink);
         self.focus_ring(&response);
         response
     }

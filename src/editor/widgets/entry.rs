@@ -6,7 +6,11 @@ use egui::{Align2, Event, FontId, Id, Key, Margin, Rect, Response, TextEdit, UiB
 
 use crate::editor::surface::Surface;
 use crate::editor::theme;
+use crate::editor::window::claim_characters;
 use crate::params::Control;
+
+/// What a number can start with. Letters stay the host's shortcuts until the field is open.
+const FIRST_CHARACTERS: &str = "0123456789+-.,";
 
 #[derive(Clone)]
 struct Typing {
@@ -68,6 +72,9 @@ impl Surface<'_> {
 
     fn open_entry(&self, id: Id, rect: Rect, owner: &Response, control: Control<'_>) {
         let from_keyboard = owner.has_focus();
+        if from_keyboard {
+            claim_characters(self.ui.ctx(), FIRST_CHARACTERS);
+        }
         let (entered, typed) = self.ui.input(|input| {
             let characters = input.events.iter().filter_map(|event| match event {
                 Event::Text(text) if from_keyboard => Some(text.trim()),

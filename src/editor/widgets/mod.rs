@@ -7,4 +7,5 @@ mod knob;
 mod ratio;
 mod stepping;
 
+pub use choice::Menu;
 pub use knob::KNOB_HEIGHT;

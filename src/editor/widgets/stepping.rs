@@ -3,6 +3,7 @@
 use egui::{Event, EventFilter, Key, MouseWheelUnit, PointerButton, Response};
 
 use crate::editor::surface::Surface;
+use crate::editor::window::claim_keys;
 use crate::params::Control;
 
 /// With Shift held, everything moves by this much of its usual step.
@@ -10,6 +11,8 @@ const FINE: f32 = 0.1;
 
 /// A trackpad's travel, in points, that counts as one notch of a wheel.
 const NOTCH_POINTS: f32 = 30.0;
+
+const RESETS: [Key; 2] = [Key::Delete, Key::Backspace];
 
 /// The feel of a control.
 #[derive(Clone, Copy)]
@@ -56,6 +59,21 @@ impl Surface<'_> {
 
     /// The wheel over the control, and the arrow keys while it has the focus.
     pub(super) fn follow_notches(&mut self, response: &Response, control: Control, feel: Stepping) {
+        let notches = self.notches(response, feel.snaps);
+        if notches != 0.0 {
+            let by = notches / feel.notches as f32;
+            self.edits.nudge(control, by, feel.steps());
+        }
+        if response.has_focus() {
+            claim_keys(self.ui.ctx(), &RESETS);
+            if (self.ui).input(|input| RESETS.iter().any(|&key| input.key_pressed(key))) {
+                self.edits.set(control, control.default_normalized());
+            }
+        }
+    }
+
+    /// How far the wheel and the arrow keys have asked a control to move in this frame.
+    pub(super) fn notches(&self, response: &Response, snaps: bool) -> f32 {
         let (hovered, focused) = (response.hovered(), response.has_focus());
         if focused {
             let filter = EventFilter {
@@ -66,7 +84,7 @@ impl Surface<'_> {
             self.ui
                 .memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
         }
-        let notches: f32 = self.ui.input(|input| {
+        self.ui.input(|input| {
             let each = input.events.iter().map(|event| {
                 let (notches, fine) = match event {
                     Event::MouseWheel {
@@ -95,26 +113,14 @@ impl Surface<'_> {
                     } if focused => (key_notches(*key), modifiers.shift),
                     _ => (0.0, false),
                 };
-                if fine && !feel.snaps {
+                if fine && !snaps {
                     notches * FINE
                 } else {
                     notches
                 }
             });
             each.sum()
-        });
-        if notches != 0.0 {
-            let by = notches / feel.notches as f32;
-            self.edits.nudge(control, by, feel.steps());
-        }
-        let resets = [Key::Delete, Key::Backspace];
-        if focused
-            && self
-                .ui
-                .input(|input| resets.iter().any(|&key| input.key_pressed(key)))
-        {
-            self.edits.set(control, control.default_normalized());
-        }
+        })
     }
 }
 
