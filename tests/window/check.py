@@ -22,6 +22,7 @@ from desktop import (
     AUTO_RETURN,
     DEFAULT,
     LARGEST,
+    RATIO_KNOB,
     SMALLEST,
     TAPE,
     TIMEOUT_SECONDS,
@@ -33,6 +34,7 @@ from desktop import (
     steered,
     wait_for,
     x_server,
+    xdotool,
 )
 
 RESIZED = (1248, 780)
@@ -99,6 +101,23 @@ def in_clap_host(host: Steered, cycles: int, state: Path) -> None:
             host.ask(command)
 
     expect_no_leak(host, cycle, cycles)
+
+
+def close_in_mid_drag(host: Steered) -> None:
+    """The gesture must end, or the host would go on recording."""
+    editor = Editor(host.ask("open 1"))
+    editor.click_stop()
+    host.expect_gestures(1)
+    xdotool("mousemove", *editor.on_screen(RATIO_KNOB), "mousedown", 1)
+
+    def has_moved() -> bool:
+        xdotool("mousemove_relative", 2, 0)
+        return host.ask("get ratio") != "1x"
+
+    wait_for("Ratio to move", has_moved)
+    host.ask("close")
+    xdotool("mouseup", 1)
+    wait_for("the gesture to end", lambda: host.ask("gestures").endswith("end"))
 
 
 def abandon(host: Steered) -> None:
@@ -170,6 +189,10 @@ def checks(options: argparse.Namespace, home: Path) -> Iterator[tuple[str, Calla
             continue
         host, is_vst3 = [options.clap[0], bundle], name == "VST3"
         yield f"{name} keys", inside(host, partial(keys.check, is_vst3=is_vst3))
+        yield f"{name} closed in mid-drag", inside(host, close_in_mid_drag)
+        if not is_vst3:
+            bare = ["NO_GUI_EXTENSION=1", *host]
+            yield "CLAP in a host with no GUI extension", inside(bare, close_in_mid_drag)
         yield f"{name} scales", inside(host, sizes.check)
         yield f"{name} at 144 DPI", inside(host, at_144_dpi)
         for kind, settings in graphics.WORKING.items():

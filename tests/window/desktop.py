@@ -34,6 +34,9 @@ STOP_BUTTON = (25, 562)
 SAVE_BUTTON = (621, 12)
 SAVE_BOX = (400, 41)
 GRIP = (955, 595)
+PATTERN_TAB = (267, 57)
+PATTERN_AREA = (400, 180)
+RATIO_KNOB = (70, 460)
 
 
 def wait_for(what: str, condition: Callable[[], Any]) -> Any:

@@ -1,13 +1,17 @@
 """Whose each key is. `host` is window_host, with a plugin of either format."""
 
 import ast
+from collections.abc import Sequence
 
 from desktop import (
     BACKGROUND,
     HOVERED,
+    PATTERN_AREA,
+    PATTERN_TAB,
     RAISED,
     RATIO_FIELD,
     STOP_BUTTON,
+    TAPE,
     Editor,
     Steered,
     point_away,
@@ -16,14 +20,14 @@ from desktop import (
 )
 
 CODES = {"Escape": 9, "Tab": 23, "Return": 36, "ctrl": 37, "a": 38, "s": 39, "space": 65}
-CODES |= {"F5": 71, "Up": 111}
+CODES |= {"shift": 50, "F5": 71, "Up": 111}
 
 # Virtual codes and a modifier of VST3's keycodes.h.
 BACK, TAB, RETURN, ESCAPE, SPACE, UP, COMMAND = 1, 2, 4, 6, 7, 12, 4
 
 
-def expect_at_host(host: Steered, *keys: str) -> None:
-    """Presses these keys. The host must get each once, and must have got no other."""
+def expect_at_host(host: Steered, *keys: str, after: Sequence[str] = ()) -> None:
+    """Presses these keys. The host must get each once, and no other but those of `after` first."""
     # F5 comes last, and shows that nothing more is on its way.
     xdotool("key", *keys, "F5")
     got: list[int] = []
@@ -33,7 +37,7 @@ def expect_at_host(host: Steered, *keys: str) -> None:
         return CODES["F5"] in got
 
     wait_for(f"the host to get {keys}", has_all)
-    expected = [CODES[name] for key in [*keys, "F5"] for name in key.split("+")]
+    expected = [CODES[name] for key in [*after, *keys, "F5"] for name in key.split("+")]
     assert got == expected, f"the host got {got}, not {expected}"
 
 
@@ -49,7 +53,7 @@ def open_focused(host: Steered) -> Editor:
 
 def keys_with_the_focus_in(host: Steered, holder: str) -> None:
     editor = open_focused(host)
-    # The first click brings the window to the front, and the window manager sets the focus.
+    # At each click the window manager gives the focus to the frame.
     editor.click_stop()
     host.ask(f"focus {holder}")
     editor.point_at(RATIO_FIELD, RAISED)
@@ -59,18 +63,19 @@ def keys_with_the_focus_in(host: Steered, holder: str) -> None:
 
     editor.type_ratio("-12 st")
     host.wait_for_value("ratio", "0.5x")
-    if holder != "proxy":
-        wait_for_focus(host, holder)
+    wait_for_focus(host, "frame")
     expect_at_host(host, "space")
     host.ask("renew")
 
 
-def keys_after_a_click(host: Steered) -> None:
+def keys_after_a_click(host: Steered, holder: str) -> None:
     editor = open_focused(host)
     editor.point_at(STOP_BUTTON, HOVERED)
     expect_at_host(host, "space")
     xdotool("click", 1)
     editor.wait_for_stop(on=True)
+    assert host.ask("focus") == "frame"
+    host.ask(f"focus {holder}")
     expect_at_host(host, "space", "a", "Return", "Up", "space")
 
     # Tab leads to Ratio, which takes the arrows and a first digit, and leaves the rest.
@@ -84,10 +89,30 @@ def keys_after_a_click(host: Steered) -> None:
     host.wait_for_value("ratio", "2x")
     expect_at_host(host, "space")
     xdotool("key", "Escape")
-    wait_for_focus(host, "frame")
+    wait_for_focus(host, holder)
     expect_at_host(host, "Up", "Tab", "space")
     assert host.ask("get stop") == "On"
     host.expect_gestures(3)
+    host.ask("renew")
+
+
+def shortcuts_in_the_pattern_view(host: Steered) -> None:
+    def wait_for_edit() -> None:
+        wait_for("the project to be marked as changed", lambda: host.ask("dirty") == "true")
+
+    editor = open_focused(host)
+    editor.point_at(PATTERN_TAB, HOVERED)
+    xdotool("click", 1)
+    wait_for("the Pattern view", lambda: editor.shows(PATTERN_TAB, TAPE))
+    assert host.ask("dirty") == "false"
+    xdotool("mousemove", *editor.on_screen(PATTERN_AREA), "click", 1)
+    wait_for_edit()
+    wait_for_focus(host, "editor")
+    for shortcut in ["ctrl+z", "ctrl+shift+z"]:
+        xdotool("key", shortcut)
+        wait_for_edit()
+    expect_at_host(host, "space", "ctrl+s", "a", after=["ctrl", "ctrl", "shift"])
+    point_away()
     host.ask("renew")
 
 
@@ -118,8 +143,10 @@ def keys_that_a_vst3_host_offers(host: Steered) -> None:
 
 
 def check(host: Steered, *, is_vst3: bool) -> None:
-    keys_after_a_click(host)
+    for holder in ["frame", "proxy"]:
+        keys_after_a_click(host, holder)
     for holder in ["frame", "proxy", "editor"]:
         keys_with_the_focus_in(host, holder)
+    shortcuts_in_the_pattern_view(host)
     if is_vst3:
         keys_that_a_vst3_host_offers(host)

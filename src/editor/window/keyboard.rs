@@ -62,7 +62,7 @@ impl Stroke {
 }
 
 /// Where a key must go.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Route {
     Host,
     Window,
@@ -184,5 +184,65 @@ impl Keyboard {
     pub fn release(&self) {
         *lock(&self.state) = State::default();
         self.frame_ended.notify_all();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn keyboard(claims: Claims) -> Keyboard {
+        let keyboard = Keyboard::new(RepaintNotifier::new());
+        keyboard.end_frame(claims);
+        keyboard
+    }
+
+    fn typed(character: char, modifiers: Modifiers) -> Stroke {
+        let character = Some(character);
+        Stroke {
+            key: None,
+            character,
+            modifiers,
+        }
+    }
+
+    #[test]
+    fn no_claim_takes_the_space_bar_unless_text_is_typed() {
+        let greedy = |typing| Claims {
+            keys: Key::ALL.into(),
+            characters: " ".into(),
+            focused: true,
+            typing,
+            ..Claims::default()
+        };
+        let space = typed(' ', Modifiers::NONE);
+        assert_eq!(keyboard(greedy(false)).route(space), Route::Host);
+        assert_eq!(keyboard(greedy(true)).route(space), Route::Window);
+    }
+
+    #[test]
+    fn a_shortcut_is_taken_with_the_command_key_alone_or_with_shift() {
+        let (command, shift, alt) = (Modifiers::COMMAND, Modifiers::SHIFT, Modifiers::ALT);
+        for (character, held, is_taken) in [
+            ('z', command, true),
+            ('Z', command | shift, true),
+            ('z', Modifiers::NONE, false),
+            ('z', command | alt, false),
+            ('s', command, false),
+        ] {
+            let shortcuts = vec![Key::Z];
+            let keyboard = keyboard(Claims {
+                shortcuts,
+                ..Claims::default()
+            });
+            assert_eq!(
+                keyboard.offer(typed(character, held)),
+                is_taken,
+                "{character} {held:?}"
+            );
+            let is_press = |event: &&Event| matches!(event, Event::Key { key: Key::Z, pressed: true, modifiers, .. } if *modifiers == held);
+            let presses = keyboard.take_offered().iter().filter(is_press).count();
+            assert_eq!(presses, usize::from(is_taken));
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! A VST3 instance that plays nothing.
 
+use std::cell::Cell;
 use std::ffi::{CString, c_void};
 use std::sync::Mutex;
 use std::thread::{self, ThreadId};
@@ -17,6 +18,7 @@ use super::{Plugin, Result, Size, function};
 struct Handler {
     main_thread: ThreadId,
     gestures: Mutex<Vec<&'static str>>,
+    is_dirty: Cell<bool>,
 }
 
 impl Handler {
@@ -32,7 +34,7 @@ impl Handler {
 }
 
 impl Class for Handler {
-    type Interfaces = (IComponentHandler,);
+    type Interfaces = (IComponentHandler, IComponentHandler2);
 }
 
 impl IComponentHandlerTrait for Handler {
@@ -53,6 +55,26 @@ impl IComponentHandlerTrait for Handler {
     }
 }
 
+impl IComponentHandler2Trait for Handler {
+    unsafe fn setDirty(&self, _: TBool) -> tresult {
+        assert_eq!(thread::current().id(), self.main_thread);
+        self.is_dirty.set(true);
+        kResultOk
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+}
+
 pub struct Vst3 {
     view: Option<ComPtr<IPlugView>>,
     controller: ComPtr<IEditController>,
@@ -66,6 +88,7 @@ impl Vst3 {
         let handler = ComWrapper::new(Handler {
             main_thread: thread::current().id(),
             gestures: Mutex::default(),
+            is_dirty: Cell::new(false),
         });
         // SAFETY: whoever runs this names our own plugin, and the calls are as VST3 prescribes.
         unsafe {
@@ -164,6 +187,7 @@ impl Plugin for Vst3 {
                     .to_owned())
             }
             ["gestures"] => Ok(mem::take(&mut *self.handler.gestures.lock().unwrap()).join(" ")),
+            ["dirty"] => Ok(self.handler.is_dirty.take().to_string()),
             ["refuse", refuses] => {
                 self.frame.refuses.set(refuses.parse()?);
                 Ok("done".to_owned())

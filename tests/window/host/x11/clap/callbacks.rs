@@ -1,5 +1,6 @@
 //! What the plugin may ask of this host.
 
+use std::cell::Cell;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,6 +9,7 @@ use clack_extensions::log::{HostLog, HostLogImpl, LogSeverity};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_host::prelude::*;
 
 /// The requests that the main thread has yet to serve.
@@ -19,7 +21,10 @@ pub struct Requests {
     pub last_logged: Mutex<String>,
 }
 
-pub struct MainThread;
+#[derive(Default)]
+pub struct MainThread {
+    pub is_dirty: Cell<bool>,
+}
 
 impl HostHandlers for Requests {
     type Shared<'a> = Self;
@@ -27,10 +32,13 @@ impl HostHandlers for Requests {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
+        if std::env::var_os("NO_GUI_EXTENSION").is_none() {
+            builder.register::<HostGui>();
+        }
         builder
-            .register::<HostGui>()
             .register::<HostLog>()
-            .register::<HostParams>();
+            .register::<HostParams>()
+            .register::<HostState>();
     }
 }
 
@@ -78,6 +86,12 @@ impl HostParamsImplShared for Requests {
 }
 
 impl MainThreadHandler<'_> for MainThread {}
+
+impl HostStateImpl for MainThread {
+    fn mark_dirty(&self) {
+        self.is_dirty.set(true);
+    }
+}
 
 impl HostParamsImplMainThread for MainThread {
     fn rescan(&self, _: ParamRescanFlags) {}

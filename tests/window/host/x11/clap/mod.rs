@@ -33,8 +33,13 @@ impl Clap {
         let id = factory.plugin_descriptor(0).and_then(|plugin| plugin.id());
         let id = id.ok_or("the plugin has no id")?;
         let info = HostInfo::new("window_host", "Polespin", "", env!("CARGO_PKG_VERSION"))?;
-        let mut instance =
-            PluginInstance::new(|()| Requests::default(), |_| MainThread, &entry, id, &info)?;
+        let mut instance = PluginInstance::new(
+            |()| Requests::default(),
+            |_| MainThread::default(),
+            &entry,
+            id,
+            &info,
+        )?;
         let player = Some(Player::start(&mut instance)?);
         // The code stays loaded from one instance to the next, as in a DAW.
         mem::forget(entry);
@@ -118,6 +123,12 @@ impl Plugin for Clap {
             }
             ["gestures"] => return Ok(mem::take(&mut *desk.gestures.lock().unwrap()).join(" ")),
             ["sounded"] => return Ok(desk.has_sounded.swap(false, Relaxed).to_string()),
+            ["dirty"] => {
+                return Ok(self
+                    .instance
+                    .access_handler(|main| main.is_dirty.take())
+                    .to_string());
+            }
             ["log"] => {
                 let last = |asked: &Requests| asked.last_logged.lock().unwrap().clone();
                 return Ok(self.instance.access_shared_handler(last));
