@@ -42,6 +42,7 @@ fn main() {
         ("Ripple, busy", "Ripple", false, BUSY),
         ("Delay, busy", "Delay", false, BUSY),
         ("Branches, busy", "Branches", false, BUSY),
+        ("Pattern, a roll", "Pattern", false, &[("pattern", "8")]),
     ] {
         let mut editor = EditorBench::new(view, largest);
         for (id, value) in settings {

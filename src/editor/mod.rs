@@ -127,7 +127,14 @@ impl Screen {
             let idle = idle_reason(settings, tape_rests && !bridge.on);
             plot.show(surface, layout.plot, monitor, &params.cutoff, idle);
             self.plot = Some(plot);
-            moving |= tape_strip::show(surface, layout.strip, monitor, &settings.tape);
+            let drawn = pattern.map(|slot| params.patterns.slot(slot));
+            moving |= tape_strip::show(
+                surface,
+                layout.strip,
+                monitor,
+                &settings.tape,
+                drawn.as_ref(),
+            );
         } else {
             views::show(surface, layout.displays, choices, pattern);
             let subject = Subject {

@@ -97,30 +97,35 @@ impl PatternBank {
 
     /// Changes patterns on the user's behalf, as one step of undo. The host is to be told of it.
     pub fn edit(&self, change: impl FnOnce(&mut Patterns)) {
-        self.change(change, true);
+        self.edit_within_step(change, false);
     }
 
-    /// As [`edit`](Self::edit), but within the last step: a drag is undone as a whole.
-    pub(crate) fn continue_edit(&self, change: impl FnOnce(&mut Patterns)) {
-        self.change(change, false);
-    }
-
-    fn change(&self, change: impl FnOnce(&mut Patterns), is_new_step: bool) {
+    /// As [`edit`](Self::edit), but within the last step if that `is_open`, so that a drag is
+    /// undone as a whole. Returns whether a step is open now: one that comes to nothing is dropped.
+    pub(crate) fn edit_within_step(
+        &self,
+        change: impl FnOnce(&mut Patterns),
+        is_open: bool,
+    ) -> bool {
         let mut contents = lock(&self.contents);
         let mut patterns = contents.patterns.clone();
         change(&mut patterns);
         if patterns == contents.patterns {
-            return;
+            return is_open;
         }
         let before = contents.replace(patterns);
-        if is_new_step {
+        contents.redo.clear();
+        self.is_edited.store(true, Relaxed);
+        if !is_open {
             if contents.undo.len() == UNDO_STEPS {
                 contents.undo.pop_front();
             }
             contents.undo.push_back(before);
+        } else if contents.undo.back() == Some(&contents.patterns) {
+            contents.undo.pop_back();
+            return false;
         }
-        contents.redo.clear();
-        self.is_edited.store(true, Relaxed);
+        true
     }
 
     /// Whether there is a step to undo, or to redo.

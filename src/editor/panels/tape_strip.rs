@@ -8,6 +8,7 @@ use crate::editor::layout::band;
 use crate::editor::monitor::Monitor;
 use crate::editor::surface::Surface;
 use crate::editor::theme;
+use crate::engine::pattern::Pattern;
 use crate::engine::settings::TapeSettings;
 
 /// The lengths of tape, in seconds, that the strip may show.
@@ -23,8 +24,15 @@ pub(super) fn bar_height(peak: f32) -> Option<f32> {
     (peak > FAINTEST).then(|| peak.min(1.0).powf(0.6))
 }
 
-/// Draws the strip, and says whether it holds sound, which will scroll on.
-pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSettings) -> bool {
+/// Draws the strip, and says whether it holds sound, which will scroll on. `pattern` is the one
+/// that is in charge.
+pub fn show(
+    surface: &Surface,
+    panel: Rect,
+    monitor: &Monitor,
+    settings: &TapeSettings,
+    pattern: Option<&Pattern>,
+) -> bool {
     surface.fill(panel, 7.0, theme::PANEL);
     let rect = Rect::from_min_max(
         panel.min + vec2(36.0, 7.0),
@@ -32,13 +40,10 @@ pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSe
     );
     let sample_rate = monitor.display.sample_rate();
     let reach = monitor.snapshot.map_or(0.0, |snapshot| {
-        reach_frames(&snapshot, settings) / sample_rate
+        reach_frames(&snapshot, settings, pattern) / sample_rate
     });
-    let reach = if settings.sync.is_some() {
-        reach.max(0.5)
-    } else {
-        reach.max(settings.window_seconds)
-    };
+    let window = (settings.sync.is_none() && pattern.is_none()).then_some(settings.window_seconds);
+    let reach = reach.max(window.unwrap_or(0.5));
     let span = SPANS
         .into_iter()
         .find(|&span| span >= 1.1 * reach)
@@ -47,6 +52,7 @@ pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSe
         surface,
         rect,
         frames: span * sample_rate,
+        live_lag: (monitor.snapshot).map_or(0.0, |snapshot| snapshot.view.home_lag_frames as f64),
     };
 
     strip.scale(span);
@@ -55,8 +61,8 @@ pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSe
         .is_some_and(|snapshot| strip.waveform(&snapshot, monitor));
     let snapshot = monitor.snapshot.filter(|_| has_sound || monitor.sounding);
     snapshot.iter().for_each(|snapshot| strip.splices(snapshot));
-    if settings.sync.is_none() {
-        strip.window(settings.window_seconds * sample_rate);
+    if let Some(seconds) = window {
+        strip.window(strip.live_lag + seconds * sample_rate);
     }
     if let Some(snapshot) = &snapshot {
         strip.head(snapshot.view.lag_frames as f64);
@@ -85,19 +91,28 @@ pub fn show(surface: &Surface, panel: Rect, monitor: &Monitor, settings: &TapeSe
     has_sound
 }
 
-/// How far back the head goes. On the beat grid, its last jump tells.
-fn reach_frames(snapshot: &Snapshot, settings: &TapeSettings) -> f64 {
-    let last = snapshot.splices[0].filter(|_| settings.sync.is_some());
+/// How far behind live the head goes. On the beat grid, its last jump tells.
+fn reach_frames(snapshot: &Snapshot, settings: &TapeSettings, pattern: Option<&Pattern>) -> f64 {
+    let view = &snapshot.view;
+    let last = snapshot.splices[0].filter(|_| settings.sync.is_some() && pattern.is_none());
     let jumped = last.map_or(0, |splice| splice.live - splice.from.min(splice.to));
-    snapshot.view.lag_frames.max(jumped as usize) as f64
+    let lags = pattern
+        .into_iter()
+        .flat_map(Pattern::points)
+        .map(|point| point.lag);
+    let drawn = lags.fold(0.0, f64::max) * view.pattern.length_frames;
+    drawn.max(view.lag_frames.max(jumped as usize) as f64 - view.home_lag_frames as f64)
 }
 
 fn show_figures(surface: &Surface, rect: Rect, snapshot: Option<Snapshot>, sample_rate: f64) {
     let view = snapshot.map(|snapshot| snapshot.view);
     let speed = view.map(|view| format!("{:.3}×", view.speed + 0.0));
-    let lag = view.map(|view| match 1000.0 * view.lag_frames as f64 / sample_rate {
-        ..0.5 => "Live".to_owned(),
-        milliseconds => Quantity::Milliseconds.reading(milliseconds.round()),
+    let lag = view.map(|view| {
+        let frames = view.lag_frames as f64 - view.home_lag_frames as f64;
+        match (1000.0 * frames / sample_rate).round() {
+            0.0 => "Live".to_owned(),
+            milliseconds => Quantity::Milliseconds.reading(milliseconds),
+        }
     });
     let figures = [
         (
@@ -108,7 +123,7 @@ fn show_figures(surface: &Surface, rect: Rect, snapshot: Option<Snapshot>, sampl
         (
             "Head lag",
             lag,
-            "How far the head is behind the live input.",
+            "How far the head is behind live. With Look-Ahead it can be ahead, which is negative.",
         ),
     ];
     for (row, (name, value, hint)) in figures.into_iter().enumerate() {
@@ -128,12 +143,18 @@ struct Strip<'a> {
     rect: Rect,
     /// The length of tape across `rect`.
     frames: f64,
+    /// How far live, at the right edge, is behind the newest frame, from which all lags count.
+    live_lag: f64,
 }
 
 impl Strip<'_> {
     fn x(&self, lag_frames: f64) -> f32 {
-        let along = (lag_frames / self.frames).clamp(0.0, 1.0) as f32;
+        let along = ((lag_frames - self.live_lag) / self.frames).clamp(0.0, 1.0) as f32;
         lerp(self.rect.right()..=self.rect.left(), along)
+    }
+
+    fn oldest_lag(&self) -> f64 {
+        self.live_lag + self.frames
     }
 
     fn upright(&self, x: f32) -> [Pos2; 2] {
@@ -145,8 +166,9 @@ impl Strip<'_> {
         for (milliseconds, _) in
             Axis::linear(Quantity::Milliseconds, 0.0, 1000.0 * span_seconds).ticks(9.0)
         {
-            let [top, foot] =
-                self.upright(self.x(milliseconds / 1000.0 / span_seconds * self.frames));
+            let [top, foot] = self.upright(
+                self.x(self.live_lag + milliseconds / 1000.0 / span_seconds * self.frames),
+            );
             let (text, align, colour) = if milliseconds == 0.0 {
                 ("Live".to_owned(), Align2::RIGHT_TOP, theme::LABEL)
             } else {
@@ -165,7 +187,7 @@ impl Strip<'_> {
     /// What lies ahead of the head is lit. Returns whether there is anything to see.
     fn waveform(&self, snapshot: &Snapshot, monitor: &Monitor) -> bool {
         let column_frames = Overview::column_frames(monitor.display.sample_rate());
-        let shown = self.frames as u64 / column_frames;
+        let shown = self.oldest_lag() as u64 / column_frames;
         let (first, end) = snapshot.columns;
         let (first, bar_columns) = (first.max(end.saturating_sub(shown)), shown / BARS + 1);
         let lag = |column: u64| snapshot.live.saturating_sub(column * column_frames) as f64;
@@ -217,10 +239,11 @@ impl Strip<'_> {
             let foot = self.rect.top() + 14.0;
             let arc = (0..=32).map(|step| step as f32 / 32.0).filter_map(|along| {
                 let lag = lerp(lags[0]..=lags[1], f64::from(along));
-                (lag <= self.frames).then(|| pos2(self.x(lag), foot - 48.0 * along * (1.0 - along)))
+                (lag <= self.oldest_lag())
+                    .then(|| pos2(self.x(lag), foot - 48.0 * along * (1.0 - along)))
             });
             self.surface.line(arc, 1.0, colour);
-            if lags[1] <= self.frames {
+            if lags[1] <= self.oldest_lag() {
                 self.surface.disc(pos2(self.x(lags[1]), foot), 2.2, colour);
             }
         }

@@ -9,7 +9,7 @@ const BLOCK_FRAMES: usize = (RATE * STEP_SECONDS as f64) as usize;
 
 impl Rig {
     /// Plays with a frame after each block, and fails if publishing uses the heap.
-    fn play(&mut self, samples: &[f32]) {
+    pub(super) fn play(&mut self, samples: &[f32]) {
         for block in samples.chunks(BLOCK_FRAMES) {
             let (mut left, mut right) = (block.to_vec(), block.to_vec());
             AllocationGuard::forbid(|| self.instance.process(&mut [&mut left, &mut right]));
@@ -22,7 +22,7 @@ impl Rig {
         handle.accesskit_node().numeric_value().unwrap()
     }
 
-    fn wants_a_frame(&self) -> bool {
+    pub(super) fn wants_a_frame(&self) -> bool {
         let viewport = &self.harness.output().viewport_output[&egui::ViewportId::ROOT];
         self.harness.state().moving || viewport.repaint_delay < std::time::Duration::MAX
     }

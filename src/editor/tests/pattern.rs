@@ -139,20 +139,87 @@ fn several_points_are_selected_moved_and_removed_together() {
 }
 
 #[test]
-fn one_quick_stroke_paints_every_step_that_it_crosses_and_is_undone_whole() {
+fn a_stroke_along_the_standstill_guide_paints_a_stutter_at_any_speed_and_is_undone_whole() {
+    for frames in [1, 7, 60] {
+        let mut rig = Rig::drawing("0 0; 1 0");
+        rig.click("Steps");
+        let (from, to) = (rig.at(0.01, 0.01), rig.at(0.99, 0.99));
+        rig.send(Event::PointerMoved(from));
+        rig.button(from, true);
+        for frame in 1..=frames {
+            let tremor = vec2(0.0, (frame % 3 - 1) as f32 * 3.0);
+            let along = frame as f32 / frames as f32;
+            rig.send(Event::PointerMoved(from.lerp(to, along) + tremor));
+        }
+        rig.button(to, false);
+        let stutter = rig.instance.host.params.patterns.slot(0);
+        for step in (0..16).map(f64::from) {
+            assert_eq!(stutter.lag_at((step + 0.5) / 16.0), step / 16.0, "{frames}");
+        }
+        assert_eq!(stutter.points().len(), 32);
+        rig.click("Undo");
+        rig.assert_points("0 0; 1 0");
+        assert!(rig.hint("Undo").ends_with("No effect now."));
+        rig.click("Redo");
+        assert_eq!(rig.slot(1), stutter.to_string());
+    }
+}
+
+#[test]
+fn a_step_follows_the_pointer_down_and_a_stroke_may_run_leftwards_and_off_the_edge() {
     let mut rig = Rig::drawing("0 0; 1 0");
     rig.click("Steps");
-    rig.stroke((1.0 / 32.0, 0.0), (31.0 / 32.0, 15.0 / 16.0));
-    let stutter = rig.instance.host.params.patterns.slot(0);
-    for step in (0..16).map(f64::from) {
-        assert_eq!(stutter.lag_at((step + 0.5) / 16.0), step / 16.0);
+    rig.stroke((0.97, 0.25), (0.97, 0.5));
+    rig.stroke((0.2, 0.75), (-0.05, 0.75));
+    rig.assert_points("0 3/4; 1/4 3/4; 1/4 0; 15/16 0; 15/16 1/2; 1 1/2");
+}
+
+#[test]
+fn any_use_of_the_pointer_and_the_keys_is_undone_to_where_it_began() {
+    use Key::{A, ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Delete, Enter, Z};
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut rig = Rig::drawing("0 0; 1 1/2");
+    let before = rig.instance.host.params.patterns.get();
+    // In a length of 1/16 D the last cell of a grid is cut short.
+    for [length, grid] in [["1 bar", "1/8 T"], ["1/16 D", "1/4 T"], ["4 bars", "1/64"]] {
+        for (menu, entry) in [("Length", length), ("Grid", grid)] {
+            rig.click(menu);
+            rig.click(entry);
+        }
+        for _ in 0..30 {
+            let [x, y, to_x, to_y] = [(); 4].map(|()| random.f32());
+            let keys = [
+                A, ArrowDown, ArrowLeft, ArrowRight, ArrowUp, Delete, Enter, Z,
+            ];
+            let modifiers = random.choice([Modifiers::NONE, SHIFT, COMMAND]).unwrap();
+            match random.u8(..6) {
+                0 => rig.click(
+                    random
+                        .choice(["Points", "Steps", "Zoom in", "Zoom out"])
+                        .unwrap(),
+                ),
+                1 => rig.click_at(rig.at(x, y)),
+                2 | 3 => rig.stroke((x, y), (1.4 * to_x - 0.2, 1.4 * to_y - 0.2)),
+                _ => rig.chord(modifiers, random.choice(keys).unwrap()),
+            }
+        }
     }
-    assert_eq!(stutter.points().len(), 32);
-    rig.click("Undo");
-    rig.assert_points("0 0; 1 0");
+    let bank = &rig.instance.host.params.patterns;
+    assert_ne!(bank.get(), before);
+    while bank.step(crate::patterns::History::Undo).is_some() {}
+    assert_eq!(bank.get(), before);
+}
+
+#[test]
+fn a_drag_that_ends_where_it_began_leaves_nothing_to_undo() {
+    let mut rig = Rig::drawing("0 0; 1/2 1/2; 1 0");
+    let end = rig.pull(DRAWING, vec2(80.0, 40.0));
+    assert!(!rig.hint("Undo").ends_with("No effect now."));
+    let start = end - vec2(80.0, 40.0);
+    rig.send(Event::PointerMoved(start));
+    rig.button(start, false);
+    rig.assert_points("0 0; 1/2 1/2; 1 0");
     assert!(rig.hint("Undo").ends_with("No effect now."));
-    rig.click("Redo");
-    assert_eq!(rig.slot(1), stutter.to_string());
 }
 
 #[test]
@@ -256,7 +323,7 @@ fn a_state_that_is_loaded_in_mid_drag_wins() {
 fn automation_turns_the_view_but_not_from_under_the_pointer() {
     let mut rig = Rig::drawing("0 0; 1 0");
     let status = "Not playing. Click slot 1 to hear it.";
-    assert_eq!(rig.reading("Pattern status"), status);
+    assert_eq!(rig.reading("Pattern notice"), status);
     rig.automate("pattern", "4");
     assert_eq!(rig.reading(DRAWING), rig.slot(4));
     rig.send(Event::PointerMoved(rig.at(0.5, 0.2)));

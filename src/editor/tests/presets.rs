@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use nice_plug::prelude::{Params, PluginState};
+
 use super::rig::*;
 use crate::presets::factory;
 
@@ -80,4 +82,42 @@ fn a_save_that_fails_says_why() {
             .is_some()
     );
     assert_eq!(rig.reading("Preset"), "Default");
+}
+
+#[test]
+fn a_preset_brings_its_patterns_and_undo_brings_back_what_was_drawn() {
+    let home = tempfile::tempdir().unwrap();
+    let text = "polespin_preset = 2\npattern = 3\npattern_3 = 1/8: 0 0; 1 1\nend\n";
+    fs::write(home.path().join("Mine.polespin"), text).unwrap();
+    let mut rig = rig_in(home.path());
+    let before = rig.instance.host.params.patterns.get();
+    rig.click("Pattern");
+    rig.click("Preset");
+    rig.click("Mine");
+    assert_eq!(rig.reading("Pattern drawing"), "1/8: 0 0; 1 1");
+    assert!(rig.instance.host.params.patterns.take_edited());
+    rig.click("Undo");
+    assert_eq!(rig.instance.host.params.patterns.get(), before);
+    assert_eq!(rig.reading("Preset"), "Mine *");
+}
+
+#[test]
+fn a_state_that_was_refused_is_explained_when_the_editor_opens() {
+    let instance = Instance::new();
+    let mut state = PluginState {
+        version: String::new(),
+        params: Default::default(),
+        fields: instance.host.params.serialize_fields(),
+    };
+    let crowded = format!("1/4: {}", "0 0;".repeat(300));
+    state.fields.insert("pattern_5".to_owned(), crowded);
+    crate::state::sanitize(&mut state);
+    instance.host.params.deserialize_fields(&state.fields);
+
+    let mut rig = Rig::open(instance, None, SMALLEST);
+    let message = "Could not load the saved state: \
+        pattern 5 is damaged: it has 300 points, and the most is 256";
+    assert!(rig.harness.query_by_label(message).is_some());
+    rig.click("OK");
+    assert!(rig.harness.query_by_label(message).is_none());
 }

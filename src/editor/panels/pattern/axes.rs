@@ -172,7 +172,7 @@ impl Axes {
                 let time = (start + quarters) / metre.length;
                 self.upright(surface, time, line);
                 let at = pos2(self.x(time), self.rect.bottom()) + vec2(0.0, 5.0);
-                let has_room = quarter_width > 30.0 && at.x < self.rect.right() - 50.0;
+                let has_room = quarter_width > 30.0 && at.x < self.rect.right() - 18.0;
                 if sixteenth == 0 || has_room {
                     surface.text(at, Align2::CENTER_TOP, &text, theme::SMALL, ink);
                 }

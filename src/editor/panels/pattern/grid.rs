@@ -2,6 +2,9 @@
 
 use crate::patterns::tidy;
 
+/// Only a freakish time signature asks for more, and times are stored to four decimals.
+const MOST_CELLS: f64 = 1024.0;
+
 /// A choice of grid.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Grid {
@@ -47,6 +50,9 @@ impl Grid {
         let mut count = self.lines_per_quarter * length_quarters;
         while count > 0.0 && count < 4.0 {
             count *= 2.0;
+        }
+        while count > MOST_CELLS {
+            count /= 2.0;
         }
         Cells((count > 0.0).then_some(count))
     }

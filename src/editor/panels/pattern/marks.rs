@@ -18,9 +18,12 @@ const FASTEST: f64 = 8.0;
 
 /// Dashed lines from the top left corner, with their names.
 pub fn guides(surface: &Surface, axes: Axes) {
-    for (slope, name) in GUIDES {
+    // Each name has a height of its own, since steep guides lie close together.
+    for ((slope, name), along) in GUIDES.into_iter().zip([0.82, 0.68, 0.54]) {
         let [start, end] = guide(surface, axes, point(0.0, 0.0), slope);
-        let at = start.lerp(end, 0.86) + vec2(-5.0, 3.0);
+        let mut at = start.lerp(end, along) + vec2(-5.0, 3.0);
+        at.x =
+            at.x.max(axes.rect.left() + surface.text_width(name, theme::SMALL) + 4.0);
         surface.text(at, Align2::RIGHT_TOP, name, theme::SMALL, theme::FAINT);
     }
 }
@@ -38,7 +41,7 @@ pub fn pointer(surface: &Surface, area: Area, pointer: &Pointer, draft: &Draft) 
     let axes = area.axes;
     let hover = area.response.hover_pos().map(|place| place / surface.unit);
     match (area.tool, pointer.target, hover) {
-        (Tool::Steps, _, Some(place)) => {
+        (Tool::Steps, _, Some(place)) if !pointer.is_busy() => {
             let (times, (_, lag)) = (area.step_at(axes.read(place).0), area.snap(place));
             let columns = axes.x(times[0])..=axes.x(times[1]);
             let column = Rect::from_x_y_ranges(columns, axes.rect.y_range());

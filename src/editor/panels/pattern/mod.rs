@@ -1,6 +1,7 @@
 //! The Pattern view: the drawing area with its tools, and the twelve slots.
 
 mod axes;
+mod brush;
 mod draft;
 mod grid;
 mod keyboard;
@@ -12,7 +13,10 @@ mod slots;
 mod toolbar;
 mod waveform;
 
-use egui::{Align2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind, WidgetInfo, vec2};
+use egui::{
+    Align2, Color32, Pos2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind, WidgetInfo,
+    pos2, vec2,
+};
 
 use self::axes::{Axes, Metre};
 use self::grid::Cells;
@@ -76,8 +80,8 @@ impl Parts {
         Self {
             toolbar: band(inner, -1.0, 20.0).with_min_x(inner.right() - toolbar::WIDTH),
             drawing,
-            menus: Rect::from_x_y_ranges(column.x_range(), drawing.top() - 4.0..=drawing.bottom()),
-            zoom: band(column, drawing.bottom() - column.top() + 1.0, 16.0),
+            menus: Rect::from_x_y_ranges(column.x_range(), drawing.top() - 3.0..=drawing.bottom()),
+            zoom: Rect::from_min_size(pos2(inner.left(), drawing.bottom() + 8.0), vec2(32.0, 13.0)),
             slots,
         }
     }
@@ -196,39 +200,57 @@ impl PatternPanel {
             marks::playhead(surface, axes, draft, playback);
         }
         marks::points(surface, axes, draft, session.pointer.target);
-        self.show_status(surface, area, subject, metre);
+        show_status(surface, area, session, metre);
+        let playing = (monitor.snapshot).and_then(|snapshot| snapshot.view.pattern.slot);
+        if ![playing, subject.settings.tape.pattern].contains(&Some(session.slot)) {
+            let text = format!("Not playing. Click slot {} to hear it.", session.slot + 1);
+            let at = rect.right_top() + vec2(-10.0, 8.0);
+            show_line(
+                surface,
+                at,
+                Align2::RIGHT_TOP,
+                "Pattern notice",
+                &text,
+                theme::TEXT,
+            );
+        }
         playback
     }
+}
 
-    /// One line in the corner: why an edit failed, what the pointer or the keys hold, or why the
-    /// pattern is not heard.
-    fn show_status(&self, surface: &Surface, area: Area, subject: Subject, metre: Metre) {
-        let (session, response) = (&self.session, area.response);
-        let (draft, slot) = (&session.draft, session.slot);
-        let playing = (subject.monitor.snapshot).and_then(|snapshot| snapshot.view.pattern.slot);
-        let is_heard = [playing, subject.settings.tape.pattern].contains(&Some(slot));
-        let selected = draft.selection.last().filter(|_| response.has_focus());
-        let (text, colour) = if let Some(PatternError::TooManyPoints(_)) = session.refusal {
-            (marks::too_many_points(), theme::WARNING)
-        } else if response.hovered() || session.pointer.is_busy() {
-            let text = marks::explain(draft, metre, area.tool, session.pointer.target);
-            (text, theme::LABEL)
-        } else if let Some(&index) = selected {
-            (marks::place(draft.points()[index], metre), theme::LABEL)
-        } else if !is_heard {
-            let text = format!("Not playing. Click slot {} to hear it.", slot + 1);
-            (text, theme::TEXT)
-        } else {
-            return;
-        };
-        let at = area.axes.rect.left_bottom() + vec2(10.0, -6.0);
-        surface.tag(at, Align2::LEFT_BOTTOM, &text, colour);
-        let info = WidgetInfo {
-            current_text_value: Some(text),
-            ..WidgetInfo::labeled(Role::Status, true, "Pattern status")
-        };
-        surface.listen(Rect::from_pos(at), Sense::hover(), info);
-    }
+/// Says why an edit failed, or what the pointer or the keys hold.
+fn show_status(surface: &Surface, area: Area, session: &Session, metre: Metre) {
+    let (draft, response) = (&session.draft, area.response);
+    let selected = draft.selection.last().filter(|_| response.has_focus());
+    let (text, colour) = if let Some(PatternError::TooManyPoints(_)) = session.refusal {
+        (marks::too_many_points(), theme::WARNING)
+    } else if response.hovered() || session.pointer.is_busy() {
+        let text = marks::explain(draft, metre, area.tool, session.pointer.target);
+        (text, theme::LABEL)
+    } else if let Some(&index) = selected {
+        (marks::place(draft.points()[index], metre), theme::LABEL)
+    } else {
+        return;
+    };
+    let at = area.axes.rect.left_bottom() + vec2(10.0, -6.0);
+    show_line(
+        surface,
+        at,
+        Align2::LEFT_BOTTOM,
+        "Pattern status",
+        &text,
+        colour,
+    );
+}
+
+/// A line of text over the drawing, which lets the pointer through.
+fn show_line(surface: &Surface, at: Pos2, align: Align2, name: &str, text: &str, ink: Color32) {
+    surface.tag(at, align, text, ink);
+    let info = WidgetInfo {
+        current_text_value: Some(text.to_owned()),
+        ..WidgetInfo::labeled(Role::Status, true, name)
+    };
+    surface.listen(Rect::from_pos(at), Sense::hover(), info);
 }
 
 /// Takes the drawing area's input. A press there also brings the keyboard's focus.

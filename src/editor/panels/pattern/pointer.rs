@@ -1,8 +1,9 @@
 //! What clicks and drags in the drawing area do.
 
-use egui::{CursorIcon, PointerButton, Pos2, Rect, Response, pos2};
+use egui::{CursorIcon, PointerButton, Pos2, Rect, Response};
 
 use super::axes::Axes;
+use super::brush::Brush;
 use super::draft::{Draft, Outcome};
 use super::grid::Cells;
 use crate::editor::surface::Surface;
@@ -42,8 +43,7 @@ pub struct Pointer {
     /// The rectangle that is being dragged round points.
     pub marquee: Option<Rect>,
     drag: Option<Drag>,
-    /// Where the last step was painted, while the button is down.
-    brush: Option<Pos2>,
+    brush: Option<Brush>,
     /// Whether the last click added a point, which the rest of a double click must not remove.
     has_just_added: bool,
 }
@@ -113,14 +113,13 @@ impl Pointer {
             (self.target, self.drag) = (None, None);
             surface.ui.set_cursor_icon(CursorIcon::Crosshair);
             let is_held = is_down && response.is_pointer_button_down_on();
-            let from = self.brush.take().unwrap_or(origin);
-            self.brush = is_held.then_some(place);
-            let paints = is_held || response.clicked();
-            return if paints {
-                paint(area, draft, from, place)
-            } else {
-                Ok(())
-            };
+            let mut brush = self.brush.take().unwrap_or(Brush::new(origin));
+            if !is_held && !response.clicked() {
+                return Ok(());
+            }
+            let outcome = brush.follow(area, draft, place);
+            self.brush = is_held.then_some(brush);
+            return outcome;
         }
 
         let extends = modifiers.shift || modifiers.command;
@@ -233,26 +232,6 @@ impl Drag {
                 Ok(())
             }
         }
-    }
-}
-
-/// Paints each step that the pointer has entered on its way `from` one place `to` another.
-fn paint(area: Area, draft: &mut Draft, from: Pos2, to: Pos2) -> Outcome {
-    let times = [from, to].map(|place| area.axes.read(place).0.clamp(0.0, 1.0));
-    let (mut time, last) = (times[0].min(times[1]), times[0].max(times[1]));
-    loop {
-        let [start, end] = area.step_at(time);
-        let middle = area.axes.x(start.midpoint(end));
-        let along = match area.step_at(times[1]) == [start, end] {
-            true => 1.0,
-            false => ((middle - from.x) / (to.x - from.x)).clamp(0.0, 1.0),
-        };
-        let (_, lag) = area.snap(pos2(middle, from.lerp(to, along).y));
-        draft.paint(start..=end, lag)?;
-        if end > last || end == 1.0 {
-            return Ok(());
-        }
-        time = end + area.cells.step() / 2.0;
     }
 }
 

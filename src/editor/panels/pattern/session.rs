@@ -74,11 +74,7 @@ impl Session {
         if self.draft.pattern != before {
             self.stored = self.draft.pattern.clone();
             let store = |patterns: &mut [Pattern; _]| patterns[self.slot] = self.stored.clone();
-            if std::mem::replace(&mut self.has_open_step, true) {
-                bank.continue_edit(store);
-            } else {
-                bank.edit(store);
-            }
+            self.has_open_step = bank.edit_within_step(store, self.has_open_step);
             self.range = range_for(&self.stored, self.range);
             self.refusal = None;
         }

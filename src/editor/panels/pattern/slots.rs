@@ -1,5 +1,7 @@
 //! The twelve slots as thumbnails, which choose the pattern and light when it plays.
 
+use std::sync::LazyLock;
+
 use egui::{Align2, Rect, Role, Sense, Shape, Stroke, StrokeKind, WidgetInfo, vec2};
 
 use super::axes::Axes;
@@ -8,12 +10,25 @@ use crate::editor::layout::columns;
 use crate::editor::surface::Surface;
 use crate::editor::theme;
 use crate::engine::PatternView;
-use crate::engine::pattern::SLOTS;
+use crate::engine::pattern::{Pattern, SLOTS, defaults};
 use crate::params::PolespinParams;
 use crate::patterns::{Patterns, length_name};
 
 /// The MIDI key of the first slot.
 const FIRST_KEY: usize = 36;
+
+/// What the default patterns do, since a thumbnail shows neither length nor depth.
+const DEFAULT_NAMES: [&str; SLOTS] = [
+    "Half", "Rep 1/8", "Rep 1/32", "Reverse", "Stop", "Scratch", "Double", "Roll", "Triplets",
+    "Half ¼", "Spin", "Flip",
+];
+
+/// The name of a default pattern in whichever slot it is, or else the pattern's length.
+fn caption(pattern: &Pattern) -> &'static str {
+    static DEFAULTS: LazyLock<Patterns> = LazyLock::new(defaults);
+    let index = DEFAULTS.iter().position(|default| default == pattern);
+    index.map_or(length_name(pattern), |index| DEFAULT_NAMES[index])
+}
 
 pub struct Slots<'a> {
     pub params: &'a PolespinParams,
@@ -27,7 +42,7 @@ pub struct Slots<'a> {
 impl Slots<'_> {
     /// Returns the slot that the user wants to see, if there was a click on one.
     pub fn show(&self, surface: &mut Surface, rect: Rect) -> Option<usize> {
-        let (off, tiles) = rect.split_left_right_at_x(rect.left() + 40.0);
+        let (off, tiles) = rect.split_left_right_at_x(rect.left() + 36.0);
         let (off, is_off) = (off.with_max_x(off.right() - 4.0), self.chosen.is_none());
         let hint = "Plays no pattern, unless a key does. Ratio, Sync and Reverse apply again.";
         let grey = surface.tinted(theme::LABEL);
@@ -38,14 +53,14 @@ impl Slots<'_> {
             self.choose(surface, None);
         }
         let mut wanted = None;
-        for (slot, tile) in columns(tiles, [1.0; SLOTS], 4.0).into_iter().enumerate() {
+        for (slot, tile) in columns(tiles, [1.0; SLOTS], 3.0).into_iter().enumerate() {
             let name = format!("Pattern {}", slot + 1);
             let info = WidgetInfo {
                 current_text_value: Some(self.status(slot).to_owned()),
                 ..WidgetInfo::selected(Role::RadioButton, true, self.chosen == Some(slot), name)
             };
             let hint = format!(
-                "Plays this pattern, as MIDI key {} does. Shift+click only shows it.",
+                "Plays this pattern, as key {} does with Notes at Patterns. Shift+click only shows it.",
                 FIRST_KEY + slot
             );
             let response = surface.interact(tile, Sense::click(), info, &hint);
@@ -92,19 +107,27 @@ impl Slots<'_> {
         } else {
             (theme::WELL, theme::LABEL, accent.gamma_multiply(0.8))
         };
+        let number_ink = if ink == theme::LABEL {
+            theme::TEXT
+        } else {
+            ink
+        };
         surface.fill(tile, 4.0, fill);
         if slot == self.shown {
             let stroke = Stroke::new(1.2, theme::TEXT);
             surface.shape(Shape::rect_stroke(tile, 4.0, stroke, StrokeKind::Inside));
         }
-        let inner = tile.shrink2(vec2(5.0, 3.0));
+        let inner = tile.shrink2(vec2(4.0, 3.0));
         let number = (slot + 1).to_string();
-        let number = surface.text(inner.min, Align2::LEFT_TOP, &number, theme::BODY, ink);
-        let length = length_name(pattern);
-        if surface.text_width(length, theme::TINY) < inner.right() - number.right() - 2.0 {
-            let (at, ink) = (inner.right_top() + vec2(0.0, 1.5), ink.gamma_multiply(0.75));
-            surface.text(at, Align2::RIGHT_TOP, length, theme::TINY, ink);
-        }
+        surface.text(
+            inner.min,
+            Align2::LEFT_TOP,
+            &number,
+            theme::SMALL,
+            number_ink,
+        );
+        let at = inner.right_top() + vec2(0.0, 1.0);
+        surface.text(at, Align2::RIGHT_TOP, caption(pattern), theme::TINY, ink);
         let axes = Axes {
             rect: Rect::from_min_max(inner.min + vec2(0.0, 18.0), inner.max - vec2(0.0, 3.0)),
             range: range_for(pattern, 1.0),

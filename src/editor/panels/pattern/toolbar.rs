@@ -33,6 +33,7 @@ pub fn show(
     drawing: &mut Drawing,
     can_do: impl Fn(Command) -> bool,
 ) -> Option<Command> {
+    let surface = &mut surface.tinted(theme::LABEL);
     let [tools, grid, history, slot] = columns(bar, [99.0, 90.0, 55.0, 136.0], 10.0);
     let names = [
         (Tool::Points, "Points", "Adds, moves and bends points."),
@@ -139,7 +140,7 @@ pub fn show_menus(
     params: &PolespinParams,
     length: NoteLength,
 ) -> Option<NoteLength> {
-    let pitch = ((column.height() - 44.0) / 3.0).min(56.0);
+    let pitch = ((column.height() - 36.0) / 3.0).min(58.0);
     let [length_rect, start, wait, notes] = std::array::from_fn(|row| {
         let cell = band(column, pitch * row as f32, 36.0);
         let name = ["Length", "Start", "Wait", "Notes"][row];
