@@ -120,17 +120,11 @@ fn a_preset_opens_whole() {
 #[test]
 fn a_vst3_state_opens_whole() {
     for (format, state) in [(1, STATE), (2, STATE_2)] {
-        // This host does not restart the plugin for a change of latency.
-        let look_ahead = |is_on: bool| format!(r#""look_ahead":{{"bool":{is_on}}}"#);
-        let state = str::from_utf8(&state[8..]).unwrap();
-        let state = state.replace(&look_ahead(true), &look_ahead(false));
         let (mut vst3, mut audio) = (Vst3::new(), input());
-        assert!(vst3.load_state(state.as_bytes()));
+        assert!(vst3.load_state(&state[8..]));
+        vst3.restart(|_| ());
         vst3.process(&mut audio, &[]);
-        assert_same(
-            &audio,
-            &render_anew(typed_in(format).set("look_ahead", "Off")),
-        );
+        assert_same(&audio, &render_anew(&mut typed_in(format)));
     }
 }
 
