@@ -1,11 +1,13 @@
 //! What the plugin may ask of the host.
 
 use std::cell::Cell;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread::{self, ThreadId};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::log::{HostLog, HostLogImpl, LogSeverity};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
@@ -27,6 +29,7 @@ impl HostHandlers for Callbacks {
         builder
             .register::<HostGui>()
             .register::<HostLatency>()
+            .register::<HostLog>()
             .register::<HostParams>()
             .register::<HostState>()
             .register::<HostTail>()
@@ -39,6 +42,7 @@ pub(crate) struct Shared {
     pub(crate) wants_callback: AtomicBool,
     pub(crate) wants_restart: AtomicBool,
     pub(crate) tail_changes: AtomicUsize,
+    pub(crate) log: Mutex<Vec<String>>,
 }
 
 impl Shared {
@@ -48,6 +52,7 @@ impl Shared {
             wants_callback: AtomicBool::new(false),
             wants_restart: AtomicBool::new(false),
             tail_changes: AtomicUsize::new(0),
+            log: Mutex::default(),
         }
     }
 }
@@ -84,6 +89,12 @@ impl HostGuiImpl for Shared {
     }
 
     fn closed(&self, _: bool) {}
+}
+
+impl HostLogImpl for Shared {
+    fn log(&self, _: LogSeverity, message: &str) {
+        self.log.lock().unwrap().push(message.to_owned());
+    }
 }
 
 impl HostThreadCheckImpl for Shared {

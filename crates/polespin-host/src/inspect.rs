@@ -116,6 +116,11 @@ impl Host {
         })
     }
 
+    /// What the plugin has written to the host's log.
+    pub fn log(&self) -> Vec<String> {
+        (self.instance).access_shared_handler(|shared| shared.log.lock().unwrap().clone())
+    }
+
     /// For each note input, whether it takes CLAP's own notes and whether it takes MIDI.
     pub fn note_inputs(&mut self) -> Vec<(bool, bool)> {
         let ports: PluginNotePorts = self.extension();

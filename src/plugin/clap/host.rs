@@ -1,7 +1,8 @@
 //! The CLAP host, as an instance may call it.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 
+use clap_sys::ext::log::{CLAP_EXT_LOG, CLAP_LOG_WARNING, clap_host_log};
 use clap_sys::host::clap_host;
 
 /// Never kept beyond the instance that it was made for.
@@ -45,6 +46,19 @@ impl Host {
         if let Some(function) = function {
             // SAFETY: the host is valid, and the caller vouches for the rest.
             unsafe { function(self.0) };
+        }
+    }
+
+    /// Writes to the host's log, if it keeps one.
+    pub fn warn(self, message: &str) {
+        // SAFETY: that is the extension's table, and any thread may log a C string.
+        unsafe {
+            let log = self
+                .extension::<clap_host_log>(CLAP_EXT_LOG)
+                .and_then(|table| table.log);
+            if let (Some(log), Ok(message)) = (log, CString::new(message)) {
+                log(self.0, CLAP_LOG_WARNING, message.as_ptr());
+            }
         }
     }
 

@@ -8,6 +8,7 @@ use clap_sys::stream::{clap_istream, clap_ostream};
 use nice_plug::prelude::PluginState;
 
 use super::enter;
+use crate::lock;
 use crate::plugin::shared::Listener;
 
 /// Hundreds of times the largest state that we write.
@@ -61,6 +62,10 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
             };
             let values = &front.shared.values;
             let is_loaded = values.load(|| front.wrapper.set_state_inner(&mut state));
+            let fault = lock(&front.shared.params.state_fault).clone();
+            if let Some(fault) = fault {
+                front.host.warn(&fault);
+            }
             front.notices.check();
             is_loaded
         })

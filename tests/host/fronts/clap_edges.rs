@@ -318,3 +318,17 @@ fn mono_to_stereo_plays_the_input_on_both_sides() {
     let expected = host(RATE, 2).render(&[input.clone(), input.clone()], &script);
     assert_eq!(widening.render(&[input], &script), expected);
 }
+
+#[test]
+fn the_reason_for_refusing_a_state_is_logged() {
+    let mut host = Host::inactive(&LIBRARY);
+    let good = host.save_state();
+    let json = String::from_utf8(good[8..].to_vec()).unwrap();
+    let foreign = json.replace("polespin_format", "polespin_ancient");
+    host.load_state(&[&(foreign.len() as u64).to_le_bytes(), foreign.as_bytes()].concat());
+    host.load_state(&good);
+    assert_eq!(
+        host.log(),
+        ["Could not load the saved state: it is not Polespin's"]
+    );
+}
