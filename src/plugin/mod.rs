@@ -9,6 +9,8 @@ mod formats;
 mod notes;
 mod processor;
 mod shared;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod values;
 pub(crate) mod vst3;
@@ -109,7 +111,7 @@ impl Plugin for Polespin {
             inputs: count(layout.main_input_channels),
             outputs: count(layout.main_output_channels),
         };
-        lock(&self.shared.processor).activate(config.sample_rate.into(), layout, None)
+        lock(&self.shared.processor).activate(config.sample_rate.into(), layout)
     }
 
     /// The standalone program comes this way, and so does VST3's `setProcessing`.

@@ -115,15 +115,13 @@ impl Processor {
         }
     }
 
-    /// With `fixed_look_ahead`, the sound keeps to that until the next activation, whatever the
-    /// parameter does. Returns whether the rate and the layout can be played.
-    pub fn activate(
-        &mut self,
-        sample_rate: f64,
-        layout: Layout,
-        fixed_look_ahead: Option<bool>,
-    ) -> bool {
-        self.fixed_look_ahead = fixed_look_ahead;
+    /// From now on the sound keeps to this, whatever the parameter does.
+    pub fn fix_look_ahead(&mut self, look_ahead: bool) {
+        self.fixed_look_ahead = Some(look_ahead);
+    }
+
+    /// Returns whether the rate and the layout can be played.
+    pub fn activate(&mut self, sample_rate: f64, layout: Layout) -> bool {
         // The old tape goes first, so that two are never held at once.
         self.active.take_if(|kept| {
             !kept.skips_start || (kept.sample_rate, kept.layout) != (sample_rate, layout)

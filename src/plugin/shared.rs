@@ -1,6 +1,6 @@
 //! What the framework's plugin and a front both hold of one instance.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::sync::{Arc, Mutex, OnceLock, TryLockError, Weak};
 
 use nice_plug::prelude::AsyncExecutor;
@@ -43,7 +43,7 @@ pub(super) struct Shared {
 
 thread_local! {
     /// The instance that this thread has just made. The framework has no way to hand it out.
-    static NEWEST: Cell<Option<Weak<Shared>>> = const { Cell::new(None) };
+    static NEWEST: RefCell<Weak<Shared>> = const { RefCell::new(Weak::new()) };
 }
 
 impl Default for Shared {
@@ -66,13 +66,18 @@ impl Shared {
     /// Makes one of the framework's wrappers, and finds the instance within it.
     pub fn of<T>(make: impl FnOnce() -> T) -> Option<(T, Arc<Self>)> {
         let wrapper = make();
-        Some((wrapper, NEWEST.take()?.upgrade()?))
+        Some((wrapper, Self::newest()?))
+    }
+
+    /// The instance that this thread made last.
+    pub fn newest() -> Option<Arc<Self>> {
+        NEWEST.with_borrow(Weak::upgrade)
     }
 
     /// Called once, while the framework makes its wrapper.
     pub fn offer(self: &Arc<Self>, tasks: AsyncExecutor<Polespin>) {
         _ = self.tasks.set(tasks);
-        NEWEST.set(Some(Arc::downgrade(self)));
+        NEWEST.set(Arc::downgrade(self));
     }
 
     pub fn tasks(&self) -> Option<&AsyncExecutor<Polespin>> {

@@ -148,7 +148,9 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate: f64, _: u32, _: 
     let activate = |front: &Front| {
         let look_ahead = front.shared.params.look_ahead.value();
         let is_active = front.layout().is_some_and(|layout| {
-            lock(&front.shared.processor).activate(rate, layout, Some(look_ahead))
+            let mut processor = lock(&front.shared.processor);
+            processor.fix_look_ahead(look_ahead);
+            processor.activate(rate, layout)
         });
         if is_active {
             front.notices.activate(rate, look_ahead);

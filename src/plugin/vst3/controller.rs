@@ -6,6 +6,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 use super::guard;
 use super::instance::Instance;
+use crate::plugin::contain;
 use crate::plugin::shared::Listener;
 
 /// Beyond every range, and small enough for the framework's arithmetic on whole numbers.
@@ -22,6 +23,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn normalizedParamToPlain(&self, id: ParamID, value: ParamValue) -> ParamValue {
+        contain((), || self.notices.check());
         // SAFETY: no pointer is involved.
         guard(|| unsafe { self.inner.normalizedParamToPlain(id, value.clamp(0.0, 1.0)) })
     }
@@ -47,6 +49,7 @@ impl IEditControllerTrait for Instance {
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        contain((), || self.notices.check());
         let value = self.shared.values.find(id);
         value.map_or(0.0, |value| {
             (self.echoes.shown(value)).unwrap_or_else(|| value.position().into())

@@ -152,10 +152,10 @@ impl IAudioProcessorTrait for Instance {
         })
     }
 
-    /// Many hosts ask straight after `kLatencyChanged`, with no new activation, so the answer and
-    /// the sound both follow the switch at once.
+    /// Many hosts ask straight after `kLatencyChanged`, with no new activation, so the answer
+    /// follows the switch at once, and the sound follows the answer.
     unsafe fn getLatencySamples(&self) -> uint32 {
-        latency_frames(self.sample_rate(), self.shared.params.look_ahead.value())
+        latency_frames(self.sample_rate(), self.notices.reveal_look_ahead())
     }
 
     /// Hosts may ask only once, before any audio, so it covers every setting.
@@ -167,11 +167,17 @@ impl IAudioProcessorTrait for Instance {
 impl IPluginBaseTrait for Instance {
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host passes its context or null.
-        let _context = unsafe { ComRef::from_raw(context) };
+        let context = unsafe { ComRef::from_raw(context) };
+        if let Some(host) = context.and_then(|context| context.cast::<IHostApplication>()) {
+            let mut name: String128 = [0; 128];
+            // SAFETY: the host is alive, and that is a place for its name.
+            unsafe { host.getName(&mut name) };
+            self.notices.set_host_name(&String::from_utf16_lossy(&name));
+        }
         #[cfg(target_os = "linux")]
         {
             let contexts = [
-                _context.map(|c| c.to_com_ptr()),
+                context.map(|c| c.to_com_ptr()),
                 self.factory_context.clone(),
             ];
             let run_loop = contexts.into_iter().flatten().find_map(|c| c.cast());
@@ -227,7 +233,8 @@ impl IComponentTrait for Instance {
                 outputs: count(1),
             };
             let sample_rate = self.sample_rate.load(Relaxed);
-            match lock(&self.shared.processor).activate(sample_rate, layout, None) {
+            self.notices.activate();
+            match lock(&self.shared.processor).activate(sample_rate, layout) {
                 true => kResultOk,
                 false => kResultFalse,
             }
@@ -236,15 +243,13 @@ impl IComponentTrait for Instance {
 
     unsafe fn setState(&self, state: *mut IBStream) -> tresult {
         guard(|| {
+            self.notices.state_is_coming();
             let result = self.shared.values.load(|| {
                 self.forget_automation();
                 // SAFETY: the host's promises are passed on.
                 unsafe { IComponentTrait::setState(&self.inner, state) }
             });
-            if result == kResultOk {
-                self.notices.state_was_loaded();
-                self.notices.check();
-            }
+            self.notices.check();
             result
         })
     }

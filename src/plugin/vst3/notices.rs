@@ -1,16 +1,15 @@
-//! Telling a VST3 host, on its own thread, of a new latency, a loaded state and an edited pattern.
+//! Telling a VST3 host, on its own thread, of a new latency and an edited pattern.
 //!
 //! On Windows and macOS the framework carries a task there. On Linux a timer on the host's run loop
-//! finds what is pending; so do the editor's next frame and the next `setParamNormalized`.
+//! finds what is pending; so do the editor's next frame and the host's next use of a parameter.
+//! Until the host can know of a new latency the sound keeps the old one, and so stays in time.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::vst3::ComPtr;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::RestartFlags_::{
-    kLatencyChanged, kParamValuesChanged,
-};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 
 use crate::lock;
@@ -27,10 +26,15 @@ pub(super) struct Notices {
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     /// The audio played since the host was told of a new latency, or NaN if it has restarted us.
     seconds_since_told: AtomicF64,
-    /// Look-Ahead as the host last heard of it.
+    /// Look-Ahead as of the last notice or activation.
     told_look_ahead: AtomicBool,
+    /// The same, or what the host has since read for itself.
+    known_look_ahead: AtomicBool,
+    /// Whether the host loads a state under a lock that `restartComponent` takes again.
+    locks_for_state: AtomicBool,
+    /// Set while the host may hold that lock, which is until its next block.
+    may_be_locked: AtomicBool,
     is_dirty: AtomicBool,
-    has_new_values: AtomicBool,
     is_posted: AtomicBool,
 }
 
@@ -50,8 +54,10 @@ impl Notices {
             handler: Mutex::default(),
             seconds_since_told: AtomicF64::new(f64::NAN),
             told_look_ahead: AtomicBool::new(false),
+            known_look_ahead: AtomicBool::new(false),
+            locks_for_state: AtomicBool::new(false),
+            may_be_locked: AtomicBool::new(false),
             is_dirty: AtomicBool::new(false),
-            has_new_values: AtomicBool::new(false),
             is_posted: AtomicBool::new(false),
         }
     }
@@ -64,12 +70,36 @@ impl Notices {
         lock(&self.handler).clone()
     }
 
-    pub fn state_was_loaded(&self) {
-        self.has_new_values.store(true, SeqCst);
+    /// Ardour 7.3, and Mixbus with it, would hang on a notice from within the loading of a preset.
+    pub fn set_host_name(&self, name: &str) {
+        let locks = name.starts_with("Ardour") || name.starts_with("Mixbus");
+        self.locks_for_state.store(locks, SeqCst);
+    }
+
+    pub fn state_is_coming(&self) {
+        (self.may_be_locked).store(self.locks_for_state.load(SeqCst), SeqCst);
+    }
+
+    /// Look-Ahead as the sound is to have it.
+    pub fn known_look_ahead(&self) -> bool {
+        self.known_look_ahead.load(SeqCst)
+    }
+
+    /// Look-Ahead as it is set, for a host that is asking for the latency.
+    pub fn reveal_look_ahead(&self) -> bool {
+        let look_ahead = self.shared.params.look_ahead.value();
+        self.known_look_ahead.store(look_ahead, SeqCst);
+        look_ahead
+    }
+
+    /// A host asks for the latency after each activation, and needs no notice of it.
+    pub fn activate(&self) {
+        self.told_look_ahead.store(self.reveal_look_ahead(), SeqCst);
     }
 
     /// Counts a block that has been played.
     pub fn advance(&self, seconds: f64) {
+        self.may_be_locked.store(false, SeqCst);
         self.seconds_since_told.fetch_add(seconds, SeqCst);
     }
 
@@ -88,14 +118,13 @@ impl Notices {
             self.is_dirty.store(true, SeqCst);
         }
         self.is_dirty.load(SeqCst)
-            || self.has_new_values.load(SeqCst)
             || self.shared.params.look_ahead.value() != self.told_look_ahead.load(SeqCst)
     }
 }
 
 impl Listener for Notices {
     fn check(&self) {
-        if !self.is_pending() {
+        if self.may_be_locked.load(SeqCst) || !self.is_pending() {
             return;
         }
         #[cfg(target_os = "linux")]
@@ -116,18 +145,14 @@ impl Listener for Notices {
         if !self.is_pending() {
             return;
         }
-        let look_ahead = self.shared.params.look_ahead.value();
+        let look_ahead = self.reveal_look_ahead();
         let has_new_latency = self.told_look_ahead.swap(look_ahead, SeqCst) != look_ahead;
-        let has_new_values = self.has_new_values.swap(false, SeqCst);
         let is_dirty = self.is_dirty.swap(false, SeqCst);
         let Some(handler) = self.handler() else {
             return;
         };
         // SAFETY: we hold a reference to the handler, and this is the host's thread.
         unsafe {
-            if has_new_values {
-                handler.restartComponent(kParamValuesChanged);
-            }
             if has_new_latency {
                 self.seconds_since_told.store(0.0, SeqCst);
                 handler.restartComponent(kLatencyChanged);

@@ -49,6 +49,8 @@ impl Instance {
         let start = context.map(|context| transport(context, sample_rate));
         let timeline = Timeline::new(start.unwrap_or_default());
         let mut lanes = (self.automation).begin(changes, &self.shared.values, &self.echoes);
+        let look_ahead = self.notices.known_look_ahead();
+        (self.shared).with_processor(|processor| processor.fix_look_ahead(look_ahead));
         self.shared.play(&buffers, timeline, |frame, controls| {
             let point = lanes.apply(frame, controls.values);
             let note = notes
