@@ -24,7 +24,7 @@ pub fn guides(surface: &Surface, axes: Axes) {
         let mut at = start.lerp(end, along) + vec2(-5.0, 3.0);
         at.x =
             at.x.max(axes.rect.left() + surface.text_width(name, theme::SMALL) + 4.0);
-        surface.text(at, Align2::RIGHT_TOP, name, theme::SMALL, theme::FAINT);
+        surface.text(at, Align2::RIGHT_TOP, name, theme::SMALL, theme::LABEL);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The input over one length of the pattern, and what the pattern makes of it.
 
-use egui::{Mesh, Rect, Shape};
+use egui::{Align2, Mesh, Rect, Shape, pos2};
 
 use super::axes::Axes;
 use super::playback::Playback;
@@ -15,6 +15,9 @@ const BARS: usize = 384;
 
 /// The input has fallen silent if there is nothing in so many of the newest columns: 100 ms.
 const RECENT_COLUMNS: u64 = 50;
+
+/// Under this speed the output is drawn ever lower, since a tape that stands still is silent.
+const FADING_SPEED: f64 = 0.1;
 
 /// The peak of the latest pass over each part of the pattern. It stays when the sound stops, so
 /// that one can draw against it.
@@ -56,7 +59,9 @@ impl Waveform {
             let [start, end] = [bar, bar + 1].map(|edge| edge as f64 / BARS as f64);
             let time = start.midpoint(end);
             let source = (time - pattern.lag_at(time)).rem_euclid(1.0);
-            let output = self.peaks[(source * BARS as f64) as usize % BARS];
+            let speed = 1.0 - (pattern.lag_at(time) - pattern.lag_at(start)) / (time - start);
+            let level = (speed.abs() / FADING_SPEED).min(1.0) as f32;
+            let output = level * self.peaks[(source * BARS as f64) as usize % BARS];
             for (peak, side, colour) in [
                 (input, -1.0, theme::INPUT.gamma_multiply(0.3)),
                 (output, 1.0, theme::OUTPUT.gamma_multiply(0.24)),
@@ -69,6 +74,16 @@ impl Waveform {
                 }
             }
         }
+        if mesh.is_empty() {
+            return;
+        }
         surface.shape(Shape::mesh(mesh));
+        for (name, align, offset, colour) in [
+            ("In", Align2::RIGHT_BOTTOM, -1.0, theme::LABEL),
+            ("Out", Align2::RIGHT_TOP, 1.0, theme::OUTPUT),
+        ] {
+            let at = pos2(axes.rect.right() - 6.0, middle + offset);
+            surface.text(at, align, name, theme::TINY, colour);
+        }
     }
 }
