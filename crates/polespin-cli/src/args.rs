@@ -20,18 +20,24 @@ Examples:
   polespin master.wav cd.flac --rate 44.1k --bits 16 --no-clip
   polespin film.wav pal.wav --speed 25/24
   polespin *.aif --out-dir converted --rate 48k --format wav
+  polespin album --out-dir album-48k --rate 48k --gapless
   flac -dc song.flac | polespin - - --rate 16k > speech.wav
 
-Exit code: 0 if every file was written, 1 if any was not, 2 for a wrong command line.";
+Exit code: 0 if every file was written, 1 if not, 2 for a wrong command line.";
 
 /// Converts the sample rate and speed of audio files.
 ///
-/// Reads WAV, AIFF, FLAC, Ogg Vorbis and MP3. Writes WAV, AIFF and FLAC.
+/// Reads WAV, W64, AIFF, CAF, FLAC, MP3, MP2, AAC, M4A, MP4, Ogg Vorbis and Opus.
+/// Writes WAV, AIFF and FLAC.
 #[derive(Parser)]
 #[command(name = "polespin", version, override_usage = USAGE, after_help = EXAMPLES)]
-#[command(arg_required_else_help = true, args_override_self = true)]
+#[command(
+    arg_required_else_help = true,
+    args_override_self = true,
+    max_term_width = 80
+)]
 pub struct Args {
-    /// The input and the output, where - is a pipe; with --out-dir, the inputs
+    /// The input and the output, where - is a pipe; with --out-dir, files and folders to convert
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -68,6 +74,14 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     pub out_dir: Option<PathBuf>,
 
+    /// Convert the files as one stream, in order, so that they still join without a click
+    #[arg(long, requires = "out_dir")]
+    pub gapless: bool,
+
+    /// Convert what can be read of a truncated or damaged file
+    #[arg(long)]
+    pub salvage: bool,
+
     /// Files to convert at a time [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
@@ -76,7 +90,7 @@ pub struct Args {
     #[arg(short, long)]
     pub force: bool,
 
-    /// Print errors only: no progress bar and no warnings
+    /// No progress bar, and no warnings unless audio was lost or guessed at
     #[arg(short, long)]
     pub quiet: bool,
 }

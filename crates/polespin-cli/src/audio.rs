@@ -64,10 +64,13 @@ impl SampleFormat {
 /// The shape of a stream.
 #[derive(Clone, Copy, Debug)]
 pub struct Spec {
+    /// To the nearest hertz.
     pub rate_hz: u32,
+    /// Differs from `rate_hz` in some AIFF and CAF files.
+    pub exact_hz: f64,
     pub channels: usize,
     pub format: SampleFormat,
-    /// The exact length, where the header gives it.
+    /// The length, where it is known beforehand. A header can be wrong about it.
     pub frames: Option<u64>,
 }
 
@@ -84,6 +87,7 @@ impl Spec {
         );
         Ok(Self {
             rate_hz: rate_hz.round() as u32,
+            exact_hz: rate_hz,
             channels,
             format,
             frames: None,
@@ -92,6 +96,15 @@ impl Spec {
 
     pub fn frame_bytes(&self) -> u64 {
         (self.channels * self.format.bytes()) as u64
+    }
+}
+
+/// Gives each channel of `samples` the samples that the channel at its index in `order` had.
+pub fn reorder(samples: &mut [f64], order: &[usize]) {
+    let mut old = vec![0.0; order.len()];
+    for frame in samples.chunks_exact_mut(order.len()) {
+        old.copy_from_slice(frame);
+        (frame.iter_mut().zip(order)).for_each(|(sample, &from)| *sample = old[from]);
     }
 }
 

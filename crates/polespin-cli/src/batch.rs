@@ -2,20 +2,19 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::{fs, thread};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::args::Args;
-use crate::convert::convert;
-use crate::interrupt;
-use crate::jobs::Job;
-use crate::notes::Notes;
+use crate::convert::{contained, convert};
+use crate::jobs::{Job, Plan};
+use crate::notes::{Notes, count, escape};
 use crate::place::Place;
+use crate::{gapless, interrupt};
 
 /// The length of one file on the progress bar.
 const STEPS: u64 = 10_000;
@@ -31,10 +30,15 @@ struct Batch<'a> {
     pipe_closed: AtomicBool,
 }
 
-pub fn run(jobs: &[Job], args: &Args) -> ExitCode {
+pub fn run(plan: &Plan, args: &Args) -> ExitCode {
+    let jobs = &plan.jobs[..];
     if let Err(error) = prepare(args) {
         print(&format!("error: {error:#}"));
         return ExitCode::FAILURE;
+    }
+    for (folder, files) in plan.passed_over.iter().filter(|_| !args.quiet) {
+        let (folder, files) = (folder.display(), count(*files, "other file"));
+        print(&format!("warning: {folder}: passed over {files}"));
     }
     let batch = Batch {
         jobs,
@@ -44,14 +48,18 @@ pub fn run(jobs: &[Job], args: &Args) -> ExitCode {
         failed: AtomicUsize::new(0),
         pipe_closed: AtomicBool::new(false),
     };
-    let threads = args.jobs.or(thread::available_parallelism().ok());
-    thread::scope(|scope| {
-        for _ in 1..threads.map_or(1, NonZeroUsize::get).min(jobs.len()) {
-            // Without this thread, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, || batch.work());
-        }
-        batch.work();
-    });
+    if args.gapless {
+        batch.work_as_one_stream();
+    } else {
+        let threads = args.jobs.or(thread::available_parallelism().ok());
+        thread::scope(|scope| {
+            for _ in 1..threads.map_or(1, NonZeroUsize::get).min(jobs.len()) {
+                // Without this thread, the others do its share.
+                let _ = thread::Builder::new().spawn_scoped(scope, || batch.work());
+            }
+            batch.work();
+        });
+    }
     batch.bar.finish_and_clear();
 
     let failed = batch.failed.into_inner();
@@ -71,6 +79,8 @@ fn prepare(args: &Args) -> Result<()> {
         fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
     }
+    // A panic is caught, and reported as the error of its file.
+    std::panic::set_hook(Box::new(|_| {}));
     interrupt::watch().context("cannot watch for interrupts")
 }
 
@@ -87,7 +97,7 @@ fn progress_bar(jobs: &[Job], quiet: bool) -> ProgressBar {
 
 /// Unlike `eprintln!`, carries on if nobody is listening.
 fn print(line: &str) {
-    let _ = writeln!(io::stderr().lock(), "polespin: {line}");
+    let _ = writeln!(io::stderr().lock(), "polespin: {}", escape(line));
 }
 
 impl Batch<'_> {
@@ -99,20 +109,24 @@ impl Batch<'_> {
                 self.bar.inc(steps - shown);
                 shown = steps;
             };
-            // A decoder that panics on one damaged file must not cost the others.
-            let result = catch_unwind(AssertUnwindSafe(|| convert(job, self.args, &mut progress)));
+            let result = contained(|| convert(job, self.args, &mut progress));
             progress(1.0);
-            let result = result.unwrap_or_else(|_| Err(anyhow!("an internal error stopped it")));
             self.bar.suspend(|| self.report(job, result));
         }
+    }
+
+    fn work_as_one_stream(&self) {
+        let length = self.jobs.len() as f64 * STEPS as f64;
+        let progress = |fraction: f64| self.bar.set_position((fraction * length) as u64);
+        let mut report = |job: &Job, result| self.bar.suspend(|| self.report(job, result));
+        gapless::convert(self.jobs, self.args, &progress, &mut report);
     }
 
     fn report(&self, job: &Job, result: Result<Notes>) {
         let name = job.input.name("standard input");
         match result {
-            Ok(_) if self.args.quiet => {}
             Ok(notes) => {
-                for line in notes.into_lines() {
+                for line in notes.into_lines(self.args.quiet) {
                     print(&format!("warning: {name}: {line}"));
                 }
             }

@@ -6,46 +6,48 @@ use std::path::{Path, PathBuf};
 use crate::args::Args;
 use crate::formats::Container;
 use crate::place::Place;
-
-/// Extensions of audio formats that cannot be written.
-const NOT_WRITTEN: [&str; 13] = [
-    "aac", "au", "caf", "m4a", "mp2", "mp3", "mp4", "oga", "ogg", "opus", "w64", "wma", "wv",
-];
+use crate::sources::{self, extension, is_audio_extension};
 
 pub struct Job {
     pub input: Place,
     pub output: Place,
     pub container: Container,
-    /// Why the job must not run, given the others in its batch.
+    /// Why the job must not run.
     pub conflict: Option<String>,
 }
 
+#[derive(Default)]
+pub struct Plan {
+    pub jobs: Vec<Job>,
+    /// Each folder among the inputs that has files other than audio, and their number.
+    pub passed_over: Vec<(PathBuf, u64)>,
+}
+
 /// Fails with a message if the command line makes no sense.
-pub fn plan(args: &Args) -> Result<Vec<Job>, String> {
-    let jobs = match (&args.out_dir, &args.files[..]) {
+pub fn plan(args: &Args) -> Result<Plan, String> {
+    let plan = match (&args.out_dir, &args.files[..]) {
         (Some(folder), inputs) => batch(inputs, folder, args.format)?,
-        (None, [input, output]) => vec![Job {
-            input: Place::new(input),
-            output: Place::new(output),
-            container: container_of(output, args.format)?,
-            conflict: None,
-        }],
+        (None, [input, output]) => Plan {
+            jobs: vec![Job {
+                input: Place::new(input),
+                output: Place::new(output),
+                container: container_of(output, args.format)?,
+                conflict: None,
+            }],
+            ..Plan::default()
+        },
         (None, [_]) => return Err("name an output after the input, or use --out-dir".into()),
         (None, _) => return Err("more than one input needs --out-dir".into()),
     };
     if let Some(format) = args.bits.map(Into::into)
-        && jobs
+        && plan
+            .jobs
             .iter()
             .any(|job| job.container.nearest(format) != format)
     {
         return Err("FLAC cannot hold float samples; use --bits 24 or --format wav".into());
     }
-    Ok(jobs)
-}
-
-fn extension(path: &Path) -> String {
-    let extension = path.extension().unwrap_or_default();
-    extension.to_string_lossy().to_ascii_lowercase()
+    Ok(plan)
 }
 
 fn container_of(output: &Path, asked: Option<Container>) -> Result<Container, String> {
@@ -65,34 +67,56 @@ fn container_of(output: &Path, asked: Option<Container>) -> Result<Container, St
     }
 }
 
-fn batch(inputs: &[PathBuf], folder: &Path, asked: Option<Container>) -> Result<Vec<Job>, String> {
-    let resolved = |path: &Path| path.canonicalize().ok().map(|path| identity(&path));
-    let all_inputs: HashSet<_> = inputs.iter().filter_map(|path| resolved(path)).collect();
-    let mut first_claims: HashMap<PathBuf, &Path> = HashMap::new();
-    let mut jobs = Vec::new();
-    for input in inputs {
-        if Place::new(input) == Place::Pipe {
+fn batch(names: &[PathBuf], out_dir: &Path, asked: Option<Container>) -> Result<Plan, String> {
+    let mut plan = Plan::default();
+    // Each input, its path within the output folder, and why it fails.
+    let mut inputs: Vec<(PathBuf, PathBuf, Option<String>)> = Vec::new();
+    for name in names {
+        if Place::new(name) == Place::Pipe {
             return Err("a pipe has no name to use in --out-dir; name an output instead".into());
         }
-        let (name, container) = output_name(input, asked);
-        let output = folder.join(name);
+        if !name.is_dir() {
+            let file_name = name.file_name().unwrap_or_default();
+            inputs.push((name.clone(), file_name.into(), None));
+            continue;
+        }
+        let mut listing = sources::list(name, out_dir);
+        if listing.audio.is_empty() && listing.failures.is_empty() {
+            (listing.failures).push((name.clone(), "it has no audio files".into()));
+        } else if listing.others > 0 {
+            plan.passed_over.push((name.clone(), listing.others));
+        }
+        let failures = (listing.failures.into_iter()).map(|(path, why)| (path, Some(why)));
+        for (path, failure) in failures.chain(listing.audio.into_iter().map(|path| (path, None))) {
+            let within = path.strip_prefix(name).unwrap_or(&path).to_owned();
+            inputs.push((path, within, failure));
+        }
+    }
+
+    let resolved = |path: &Path| path.canonicalize().ok().map(|path| identity(&path));
+    let all_inputs: HashSet<_> = inputs.iter().filter_map(|row| resolved(&row.0)).collect();
+    let mut first_claims: HashMap<PathBuf, PathBuf> = HashMap::new();
+    for (input, within, failure) in inputs {
+        let (within, container) = output_name(&within, asked);
+        let output = out_dir.join(within);
         let target = resolved(&output).unwrap_or_else(|| identity(&output));
         let reason = if all_inputs.contains(&target) {
             Some("it is an input, which is never replaced".to_owned())
         } else if let Some(first) = first_claims.get(&target) {
             Some(format!("it is also the output of {}", first.display()))
         } else {
-            first_claims.insert(target, input);
+            first_claims.insert(target, input.clone());
             None
         };
-        jobs.push(Job {
-            conflict: reason.map(|reason| format!("cannot write {}: {reason}", output.display())),
-            input: Place::File(input.clone()),
+        let conflict = reason.map(|reason| format!("cannot write {}: {reason}", output.display()));
+        plan.jobs.push(Job {
+            conflict: failure.or(conflict),
+            input: Place::File(input),
             output: Place::File(output),
             container,
         });
     }
-    Ok(jobs)
+    Ok(plan)
 }
 
 /// The path with what the usual file system of this platform ignores taken out.
@@ -103,13 +127,13 @@ fn identity(path: &Path) -> PathBuf {
     }
 }
 
-/// The input's name, with the extension of the format that is written.
+/// `input`, with the extension of the format that is written.
 fn output_name(input: &Path, asked: Option<Container>) -> (PathBuf, Container) {
-    let mut name = PathBuf::from(input.file_name().unwrap_or_default());
+    let mut name = input.to_owned();
     let old = extension(input);
     let named = Container::from_extension(&old);
     let container = asked.or(named).unwrap_or(Container::Wav);
-    if named.is_none() && !NOT_WRITTEN.contains(&old.as_str()) {
+    if !is_audio_extension(&old) {
         // What follows the dot in "take.2" is part of the name.
         name.add_extension(container.extension());
     } else if named != Some(container) {

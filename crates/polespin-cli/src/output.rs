@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use same_file::Handle;
 
 use crate::interrupt::TemporaryFile;
-use crate::place::{Place, duplicate};
+use crate::place::{Place, duplicate, is_regular};
 
 /// An open output. Dropped before [`Output::commit`], it leaves no file behind.
 pub struct Output {
@@ -87,10 +87,10 @@ impl Target {
             !names_folder && !path.is_dir(),
             "it is a folder; use --out-dir"
         );
+        if is_pipe_or_device(path) {
+            return Self::stream(File::options().write(true).open(path)?, input);
+        }
         if let Some(existing) = &existing {
-            if is_pipe_or_device(existing) {
-                return Self::stream(File::options().write(true).open(path)?, input);
-            }
             ensure!(existing.is_file(), "it is not a regular file");
             refuse_input(Handle::from_path(path), input)?;
         }
@@ -102,7 +102,10 @@ impl Target {
         let folder = path.parent().filter(|p| !p.as_os_str().is_empty());
         let folder = folder.unwrap_or(Path::new("."));
         ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-        let temporary = TemporaryFile::create_in(folder)?;
+        // On Windows, only a canonical path may be longer than 260 characters in a rename.
+        let folder = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        let path = folder.join(path.file_name().unwrap_or_default());
+        let temporary = TemporaryFile::create_in(&folder)?;
         if let Some(existing) = existing {
             // Some file systems have no permissions to set.
             let _ = temporary.file().set_permissions(existing.permissions());
@@ -116,7 +119,7 @@ impl Target {
 
     fn stream(file: File, input: &File) -> Result<Self> {
         ensure!(!file.is_terminal(), "it is a terminal; redirect it");
-        if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+        if is_regular(&file) {
             refuse_input(file.try_clone().and_then(Handle::from_file), input)?;
         }
         Ok(Self::Stream(file))
@@ -131,12 +134,16 @@ fn refuse_input(output: io::Result<Handle>, input: &File) -> Result<()> {
 }
 
 #[cfg(unix)]
-fn is_pipe_or_device(metadata: &fs::Metadata) -> bool {
+fn is_pipe_or_device(path: &Path) -> bool {
     use std::os::unix::fs::FileTypeExt;
-    metadata.file_type().is_fifo() || metadata.file_type().is_char_device()
+    let kind = fs::metadata(path).map(|metadata| metadata.file_type());
+    kind.is_ok_and(|kind| kind.is_fifo() || kind.is_char_device())
 }
 
-#[cfg(not(unix))]
-fn is_pipe_or_device(metadata: &fs::Metadata) -> bool {
-    !metadata.is_file()
+/// `NUL` is short for `\\.\NUL`, and a named pipe is `\\.\pipe\NAME`.
+#[cfg(windows)]
+fn is_pipe_or_device(path: &Path) -> bool {
+    let full = std::path::absolute(path).unwrap_or_default();
+    let full = full.to_string_lossy();
+    full.starts_with(r"\\.\") && !full.contains(':')
 }

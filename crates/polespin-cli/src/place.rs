@@ -40,3 +40,15 @@ pub fn duplicate(stream: &impl std::os::fd::AsFd) -> io::Result<File> {
 pub fn duplicate(stream: &impl std::os::windows::io::AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
+
+/// Whether this is a file on a disk, and not a pipe or a device.
+#[cfg(unix)]
+pub fn is_regular(file: &File) -> bool {
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+}
+
+/// Whether this is a file on a disk. Here `Metadata::is_file` is true of a pipe too.
+#[cfg(windows)]
+pub fn is_regular(file: &File) -> bool {
+    winapi_util::file::typ(file).is_ok_and(|kind| kind.is_disk())
+}

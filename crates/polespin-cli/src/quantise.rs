@@ -108,6 +108,15 @@ impl Range {
             self.high = larger(sample, self.high);
         }
     }
+
+    pub fn merge(mut self, other: Self) -> Self {
+        self.include(&[other.low, other.high]);
+        self
+    }
+
+    pub fn peak(self) -> f64 {
+        self.high.max(-self.low)
+    }
 }
 
 // `f64::min` and `f64::max` take several instructions for the sake of NaN; these take one.

@@ -1,18 +1,19 @@
 //! The library's converters behind one interface: aligned, of exact length, in bounded blocks.
 
 use anyhow::{Result, anyhow};
-use polespin_core::{Converter, Filter, LinearPhase, Quality, Ratio};
+use polespin_core::{Converter, Filter, LinearPhase, Ratio};
 
-use crate::args::Phase;
+use crate::args::{Args, Phase};
 use crate::audio::BLOCK_SAMPLES;
 
 /// Input frames per output frame, for a change of rate together with a change of speed.
-pub fn ratio(input_hz: u32, output_hz: u32, speed: Ratio) -> Result<Ratio> {
-    let combined = speed.speed() * f64::from(input_hz) / f64::from(output_hz);
-    let input = speed.input_frames().checked_mul(input_hz.into());
-    let ratio = match input.zip(speed.output_frames().checked_mul(output_hz.into())) {
+pub fn ratio(input_hz: f64, output_hz: f64, speed: Ratio) -> Result<Ratio> {
+    let whole = |hz: f64, frames: u64| frames.checked_mul(hz as u64).filter(|_| hz.fract() == 0.0);
+    let input = whole(input_hz, speed.input_frames());
+    let ratio = match input.zip(whole(output_hz, speed.output_frames())) {
         Some((input, output)) => Ratio::from_frames(input, output),
-        None => Ratio::from_speed(combined),
+        None if input_hz == output_hz => Ok(speed),
+        None => Ratio::from_speed(speed.speed() * input_hz / output_hz),
     };
     ratio.map_err(|_| {
         let speed = speed.speed();
@@ -46,8 +47,9 @@ pub struct Resampler {
 }
 
 impl Resampler {
-    pub fn new(quality: Quality, phase: Phase, ratio: Ratio, channels: usize) -> Result<Self> {
-        let engine = match phase {
+    pub fn new(args: &Args, ratio: Ratio, channels: usize) -> Result<Self> {
+        let quality = args.quality.into();
+        let engine = match args.phase {
             _ if !changes_samples(ratio) => Engine::Unchanged,
             Phase::Linear => Engine::Linear(LinearPhase::new(quality, ratio, channels)?.into()),
             Phase::Minimum => {
@@ -83,8 +85,13 @@ impl Resampler {
         Ok(())
     }
 
+    /// The length that the output would have if the input ended here.
+    pub fn output_frames(&self) -> u64 {
+        self.ratio.output_len(self.frames_in)
+    }
+
     fn frames_owed(&self) -> u64 {
-        self.ratio.output_len(self.frames_in) - self.frames_out
+        self.output_frames() - self.frames_out
     }
 
     fn convert(&mut self, piece: &[f64], sink: &mut Sink) -> Result<()> {

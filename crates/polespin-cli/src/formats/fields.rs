@@ -72,6 +72,13 @@ impl Builder {
         Self { bytes, order }
     }
 
+    /// The bytes that `build` makes.
+    pub fn build(order: Order, build: impl FnOnce(&mut Self)) -> Vec<u8> {
+        let mut builder = Self::new(order);
+        build(&mut builder);
+        builder.bytes
+    }
+
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -110,9 +117,7 @@ impl Builder {
 
     /// A RIFF or IFF chunk whose body `build` makes.
     pub fn chunk(&mut self, id: &[u8; 4], build: impl FnOnce(&mut Self)) -> &mut Self {
-        let mut body = Self::new(self.order);
-        build(&mut body);
-        self.raw_chunk(id, body.as_bytes())
+        self.raw_chunk(id, &Self::build(self.order, build))
     }
 
     pub fn raw_chunk(&mut self, id: &[u8; 4], body: &[u8]) -> &mut Self {
@@ -127,16 +132,20 @@ impl Builder {
     }
 }
 
-/// Text up to its terminator: UTF-8 if it is valid as that, or else Windows-1252.
-pub fn text(bytes: &[u8]) -> String {
-    const FROM_0X80: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    let windows_1252 = |&byte: &u8| match byte {
-        0x80..0xa0 => FROM_0X80.chars().nth(usize::from(byte - 0x80)),
-        _ => Some(char::from(byte)),
-    };
-    match str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().filter_map(windows_1252).collect(),
+pub fn get_u32(bytes: &[u8], at: usize, order: Order) -> Option<u32> {
+    Fields::new(bytes.get(at..)?, order).u32()
+}
+
+/// Replaces a field, if it is there, with what `edit` makes of it.
+pub fn edit_u32(bytes: &mut [u8], at: usize, order: Order, edit: impl FnOnce(u32) -> u32) {
+    if let Some(old) = get_u32(bytes, at, order) {
+        bytes[at..at + 4].copy_from_slice(Builder::new(order).u32(edit(old)).as_bytes());
+    }
+}
+
+/// Replaces a field, if it is there, with what `edit` makes of it.
+pub fn edit_u64(bytes: &mut [u8], at: usize, order: Order, edit: impl FnOnce(u64) -> u64) {
+    if let Some(old) = bytes.get(at..).and_then(|at| Fields::new(at, order).u64()) {
+        bytes[at..at + 8].copy_from_slice(Builder::new(order).u64(edit(old)).as_bytes());
     }
 }

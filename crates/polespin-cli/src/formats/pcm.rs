@@ -1,15 +1,10 @@
 //! Uncompressed samples, to and from bytes.
 
-use std::io::Read;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use audio_codec_algorithms::{decode_alaw, decode_ulaw, encode_alaw, encode_ulaw};
 
 use super::fields::Order;
-use super::{Decoder, Source, chunks, truncated_audio};
-use crate::audio::{BLOCK_SAMPLES, SampleFormat, Samples, Spec};
-use crate::input::Input;
-use crate::notes::Notes;
+use crate::audio::{SampleFormat, Samples};
 
 /// How samples lie in the audio chunk.
 #[derive(Clone, Copy)]
@@ -22,7 +17,7 @@ pub struct Packing {
 
 impl Packing {
     /// Replaces `samples`.
-    fn unpack(self, bytes: &[u8], samples: &mut Vec<f64>) {
+    pub fn unpack(self, bytes: &[u8], samples: &mut Vec<f64>) {
         let int16 = |value: i16| f64::from(value) / 32768.0;
         let int32 = |value: i32| f64::from(value) / 2_147_483_648.0;
         let offset = if self.unsigned { 0x80 } else { 0 };
@@ -108,7 +103,7 @@ pub enum Alignment {
 
 impl Alignment {
     /// Takes samples that were unpacked as 32-bit integers.
-    fn apply(&mut self, samples: &mut [f64]) -> Result<()> {
+    pub fn apply(&mut self, samples: &mut [f64]) -> Result<()> {
         let word = |sample: &f64| (sample * 2_147_483_648.0) as i32;
         if *self == Self::High {
             return Ok(());
@@ -127,83 +122,6 @@ impl Alignment {
             for sample in samples {
                 *sample = f64::from(word(sample) << 8) / 2_147_483_648.0;
             }
-        }
-        Ok(())
-    }
-}
-
-/// What a header says about the audio chunk.
-pub struct Audio {
-    pub spec: Spec,
-    pub packing: Packing,
-    pub alignment: Alignment,
-    /// The byte order of chunk sizes.
-    pub chunk_order: Order,
-    /// The bytes from the first sample to the end of the chunk, if known.
-    pub bytes: Option<u64>,
-}
-
-impl Audio {
-    fn frame_bytes(&self) -> u64 {
-        (self.spec.channels * self.packing.format.bytes()) as u64
-    }
-
-    /// Takes `input` at the first sample. Without `spec.frames`, the chunk's size gives the length.
-    pub fn open(mut self, input: Input) -> Result<Source> {
-        let in_file = input.end().map(|end| end.saturating_sub(input.position()));
-        let in_chunk = self.bytes.or(in_file);
-        self.spec.frames = (self.spec.frames).or(in_chunk.map(|bytes| bytes / self.frame_bytes()));
-        let available = [in_file, in_chunk].into_iter().flatten().min();
-        if let (Some(bytes), Some(promised)) = (available, self.spec.frames) {
-            let found = bytes / self.frame_bytes();
-            ensure!(found >= promised, truncated_audio(found, promised));
-        }
-        Ok(Source {
-            spec: self.spec,
-            decoder: Box::new(Reader {
-                audio: self,
-                input,
-                frames_read: 0,
-                bytes: Vec::new(),
-            }),
-        })
-    }
-}
-
-struct Reader {
-    audio: Audio,
-    input: Input,
-    frames_read: u64,
-    bytes: Vec<u8>,
-}
-
-impl Decoder for Reader {
-    fn read(&mut self, block: &mut Vec<f64>, notes: &mut Notes) -> Result<()> {
-        let Self { audio, input, .. } = self;
-        let frame_bytes = audio.frame_bytes();
-        let left = audio.spec.frames.map_or(u64::MAX, |n| n - self.frames_read);
-        let wanted = left.min((BLOCK_SAMPLES / audio.spec.channels) as u64);
-        self.bytes.clear();
-        let read = input
-            .take(wanted * frame_bytes)
-            .read_to_end(&mut self.bytes);
-        let frames = read.context("cannot read it")? as u64 / frame_bytes;
-        self.frames_read += frames;
-        if let Some(promised) = audio.spec.frames {
-            ensure!(
-                frames == wanted,
-                truncated_audio(self.frames_read, promised)
-            );
-        }
-        let (whole, partial) = self.bytes.split_at((frames * frame_bytes) as usize);
-        // A single byte is the chunk's padding.
-        notes.dropped_if(partial.len() > 1, "an incomplete last frame");
-        audio.packing.unpack(whole, block);
-        audio.alignment.apply(block)?;
-
-        if let (0, Some(bytes), None) = (frames, audio.bytes, input.end()) {
-            input.skip(bytes - self.frames_read * frame_bytes)?;
-            chunks::drop_trailing(input, bytes, audio.chunk_order, notes)?;
         }
         Ok(())
     }

@@ -1,34 +1,67 @@
-//! Everything in a file but its samples, in a form that no format owns.
+//! Everything in a file but its samples.
+//!
+//! Where the container stays the same, the input's own chunks are kept. Otherwise new ones are
+//! made from a form that no format owns. Either way, a [`change::Change`] then updates them.
 
+pub mod change;
 pub mod id3;
+pub mod id3_frames;
+pub mod layout;
 pub mod tags;
+pub mod text;
 
+use std::ops::Range;
+
+use crate::formats::Container;
 use crate::notes::Notes;
 use tags::Tags;
 
 /// The most metadata that is read from one file. It bounds memory; the rest is named as dropped.
-pub const BUDGET_BYTES: u64 = 8 << 20;
+pub const BUDGET_BYTES: u64 = 24 << 20;
 
-/// The most tags, pictures, cue points or loops that are kept, of each.
+/// The most tags, pictures, cue points or loops that are translated, of each.
 pub const MAX_ITEMS: usize = 10_000;
+
+pub type Id = [u8; 4];
+
+/// A chunk of WAV or AIFF, or a block of FLAC, whose type is the first byte of `id`.
+pub struct Chunk {
+    pub id: Id,
+    pub body: Vec<u8>,
+    pub after_audio: bool,
+}
+
+impl Chunk {
+    pub fn new(id: &Id, body: Vec<u8>) -> Self {
+        Self {
+            id: *id,
+            body,
+            after_audio: false,
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Metadata {
+    /// The input's own chunks, if an output can have its container.
+    pub native: Option<(Container, Vec<Chunk>)>,
+    /// What to tell the user if the output is made from the fields below instead.
+    pub untranslated: Notes,
     pub tags: Tags,
     pub pictures: Vec<Picture>,
+    /// ID3 frames that are neither tags nor pictures.
+    pub id3_frames: Vec<::id3::Frame>,
     /// Speaker positions, as the bits of a WAV channel mask.
     pub layout: Option<u32>,
+    /// The stored channel for each bit of `layout`, if they are not in that order.
+    pub channel_order: Option<Vec<usize>>,
+    /// Whether a WAV is marked as Ambisonic B-format.
+    pub ambisonic: bool,
     pub cues: Vec<Cue>,
     pub loops: Vec<Loop>,
     /// The note that a sampler hears in the recording, as a MIDI note number with a fraction.
     pub root_note: Option<f64>,
     pub zone: Option<Zone>,
-    /// WAV's `bext` chunk.
-    pub broadcast: Option<Broadcast>,
-    /// WAV's `acid` chunk: the tempo, metre and key of a loop.
-    pub acid: Option<Vec<u8>>,
-    /// FLAC's cue sheet. The start of each of its tracks is also in `cues`.
-    pub cue_sheet: Option<CueSheet>,
 }
 
 pub struct Picture {
@@ -71,86 +104,27 @@ impl Zone {
     };
 }
 
-pub struct Broadcast {
-    pub chunk: Vec<u8>,
-    /// Where the file lies on the timeline. Supersedes the value in `chunk`.
-    pub start_frame: u64,
-}
-
-pub struct CueSheet {
-    pub catalogue: Vec<u8>,
-    /// Set while the tracks still lie on the sectors of a CD.
-    pub cd_lead_in: Option<u64>,
-    /// The last one is the lead-out.
-    pub tracks: Vec<Track>,
-}
-
-pub struct Track {
-    pub frame: u64,
-    pub number: u8,
-    /// The recording code and the flags, as stored.
-    pub details: Vec<u8>,
-    /// The number of each index point, and its frame in the file.
-    pub indexes: Vec<(u8, u64)>,
-}
-
 impl Metadata {
-    /// Moves every position to the frame that `moved` gives for it.
-    pub fn move_points(&mut self, moved: impl Fn(u64) -> u64) {
-        for cue in &mut self.cues {
-            let end = moved(cue.frame + cue.frames);
-            cue.frame = moved(cue.frame);
-            cue.frames = end - cue.frame;
-        }
-        for item in &mut self.loops {
-            item.end = moved(item.end).max(1);
-            item.start = moved(item.start).min(item.end - 1);
-        }
-        if let Some(broadcast) = &mut self.broadcast {
-            broadcast.start_frame = moved(broadcast.start_frame);
-        }
-        if let Some(sheet) = &mut self.cue_sheet {
-            sheet.cd_lead_in = None;
-            for track in &mut sheet.tracks {
-                track.frame = moved(track.frame);
-                for (_, frame) in &mut track.indexes {
-                    *frame = moved(*frame);
-                }
-            }
-        }
-        self.tags.move_points(moved);
-    }
-
-    /// Drops what a change of speed would make untrue.
-    pub fn drop_tempo_and_times(&mut self, notes: &mut Notes) {
-        notes.dropped_if(self.acid.take().is_some(), "the loop tempo");
-        self.tags.drop_tempo_and_times(notes);
+    /// The frames of each loop that jumps from one of its ends to the other.
+    pub fn repeating_loops(&self) -> Vec<Range<u64>> {
+        let repeating = self.loops.iter().filter(|item| item.mode != 1);
+        let frames = repeating.map(|item| item.start..item.end);
+        frames.chain(self.tags.loop_frames()).collect()
     }
 
     /// Cuts every list to [`MAX_ITEMS`]. Readers stop one item later, so that the cut is named.
-    pub fn limit(&mut self, notes: &mut Notes) {
+    pub fn limit(&mut self) {
         fn limit<T>(items: &mut Vec<T>, name: &str, notes: &mut Notes) {
             if items.len() > MAX_ITEMS {
                 items.truncate(MAX_ITEMS);
                 notes.dropped(format!("{name} after the first {MAX_ITEMS}"));
             }
         }
+        let notes = &mut self.untranslated;
         limit(&mut self.tags.0, "tags", notes);
         limit(&mut self.pictures, "pictures", notes);
         limit(&mut self.cues, "cue points", notes);
         limit(&mut self.loops, "loops", notes);
-    }
-
-    /// Names what only WAV can hold.
-    pub fn drop_wav_chunks(&self, notes: &mut Notes) {
-        notes.dropped_if(self.broadcast.is_some(), "the broadcast (bext) data");
-        notes.dropped_if(self.acid.is_some(), "the loop tempo");
-    }
-
-    /// Names what only FLAC can hold.
-    pub fn drop_cue_sheet(&self, notes: &mut Notes) {
-        let what = "the cue sheet (its tracks became cue points)";
-        notes.dropped_if(self.cue_sheet.is_some(), what);
     }
 
     /// WAV and AIFF count the frames of a position in 32 bits.
@@ -166,7 +140,7 @@ impl Metadata {
     /// The layout, unless it is what mono or stereo means anyway.
     pub fn unusual_layout(&self, channels: usize) -> Option<u32> {
         self.layout
-            .filter(|&mask| channels > 2 || Some(mask) != usual_layout(channels))
+            .filter(|&mask| channels > 2 || Some(mask) != layout::of_flac(channels))
     }
 
     /// Sets the root note from a note and the cents by which a sampler is to retune it.
@@ -181,10 +155,4 @@ impl Metadata {
         let note = root_note.round();
         (note as u8, ((note - root_note) * 100.0).round() as i8)
     }
-}
-
-/// The layout that FLAC and Vorbis give a channel count.
-pub fn usual_layout(channels: usize) -> Option<u32> {
-    let masks = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
-    masks.get(channels.checked_sub(1)?).copied()
 }

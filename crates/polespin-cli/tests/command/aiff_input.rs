@@ -1,7 +1,7 @@
 //! Every kind of AIFF header.
 
 use crate::files::*;
-use crate::support::{Folder, assert_refused, convert, read_integers, samples};
+use crate::support::{Folder, assert_refused, convert, error_db, read_integers, samples, tones};
 
 #[test]
 fn sound_before_common_decodes_from_a_file_and_from_a_pipe() {
@@ -47,8 +47,8 @@ fn every_uncompressed_encoding() {
 }
 
 #[test]
-fn the_offset_and_the_frame_count_bound_the_sound() {
-    let data = be_chunk(b"SSND", &be16(&[0, 4, 0, 0, 99, 99, 1, 2, 99]));
+fn the_offset_and_the_padding_of_a_block_are_not_sound() {
+    let data = be_chunk(b"SSND", &be16(&[0, 4, 0, 10, 99, 99, 1, 2, 99]));
     let (out, _) = convert(&form(b"AIFF", &[common(2, 16, b""), data]), "out.wav", "");
     assert_eq!(read_integers(&out).1, [1, 2]);
 }
@@ -68,10 +68,35 @@ fn a_fractional_rate_is_rounded_aloud() {
 }
 
 #[test]
+fn a_fractional_rate_is_converted_from_exactly() {
+    // The rate of the first Macintosh.
+    let (rate_hz, stored) = (
+        244_800.0 / 11.0,
+        [0x40, 0x0d, 0xad, 0xdd, 0x17, 0x45, 0xd1, 0x74, 0x5d, 0x17],
+    );
+    let header = patched(&common(44_509, 64, b"fl64"), 16, &stored);
+    let data: Vec<_> = tones(&[1000.0 / rate_hz], 44_509)
+        .iter()
+        .flat_map(|x| x.to_be_bytes())
+        .collect();
+    let file = form(b"AIFC", &[header, sound(&data)]);
+    // From 22,255 Hz the error would be at -18 dB.
+    let error = error_db(
+        &samples(&file, "--rate 48k --quality master"),
+        &tones(&[1000.0 / 48_000.0], 96_000),
+    );
+    assert!(error < -90.0, "{error} dB");
+    assert_eq!(
+        find(&convert(&file, "out.aiff", "").0, b"COMM")[8..14],
+        stored[..6]
+    );
+}
+
+#[test]
 fn what_cannot_be_read_is_refused() {
     let with = |header: Vec<u8>| form(b"AIFC", &[header, sound(&[0; 4])]);
-    assert_refused(&with(common(2, 16, b"ima4")), "AIFC \"ima4\"");
-    assert_refused(&with(common(9, 16, b"NONE")), "has 2 of the 9 frames");
+    assert_refused(&with(common(2, 16, b"MAC3")), "AIFC with MACE");
+    assert_refused(&with(common(9000, 16, b"NONE")), "has 2 of the 9000 frames");
     let mut infinite = common(2, 16, b"NONE");
     infinite[16..18].copy_from_slice(&[0x7f, 0xff]);
     assert_refused(&with(infinite), "outside 1 to 3072000 Hz");

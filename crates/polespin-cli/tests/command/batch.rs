@@ -1,5 +1,6 @@
 //! Many inputs with `--out-dir`.
 
+use crate::encoded::TONE_OGG;
 use crate::files::*;
 use crate::support::{Folder, Run, convert, noise};
 

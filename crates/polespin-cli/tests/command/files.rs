@@ -1,4 +1,4 @@
-//! Builds WAV and AIFF files byte by byte, and takes them apart.
+//! Builds uncompressed files byte by byte, and takes them apart.
 
 pub const PCM: u16 = 1;
 pub const FLOAT: u16 = 3;
@@ -133,6 +133,63 @@ pub fn contains(bytes: &[u8], part: &[u8]) -> bool {
     bytes.windows(part.len()).any(|window| window == part)
 }
 
+#[track_caller]
+pub fn position(bytes: &[u8], part: &[u8]) -> usize {
+    let found = bytes.windows(part.len()).position(|window| window == part);
+    found.unwrap()
+}
+
+/// `file` with `bytes` written over it from `at` on.
+pub fn patched(file: &[u8], at: usize, bytes: &[u8]) -> Vec<u8> {
+    [&file[..at], bytes, &file[at + bytes.len()..]].concat()
+}
+
+/// `file` with `new` written over the start of the first `old`.
+pub fn replaced(file: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+    patched(file, position(file, old), new)
+}
+
+pub fn wave64(format: &[u8], data: &[u8]) -> Vec<u8> {
+    let guid_tail = b"\xf3\xac\xd3\x11\x8c\xd1\0\xc0\x4f\x8e\xdb\x8a";
+    let chunk = |id: &[u8], tail: &[u8], body: &[u8]| {
+        let padding = &[0; 7][..body.len().wrapping_neg() % 8];
+        [
+            id,
+            tail,
+            &(24 + body.len() as u64).to_le_bytes(),
+            body,
+            padding,
+        ]
+        .concat()
+    };
+    let chunks = [
+        chunk(b"fmt ", guid_tail, format),
+        chunk(b"data", guid_tail, data),
+    ]
+    .concat();
+    let riff_tail = b"\x2e\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\0\0";
+    chunk(
+        b"riff",
+        riff_tail,
+        &[b"wave", &guid_tail[..], &chunks].concat(),
+    )
+}
+
+pub fn caf_chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u64).to_be_bytes()[..], body].concat()
+}
+
+/// At 44.1 kHz. `fields` are the flags, a packet's bytes and frames, the channels and the bits.
+pub fn caf(encoding: &[u8; 4], fields: [u32; 5], other_chunks: &[u8], data: &[u8]) -> Vec<u8> {
+    let fields = fields.map(u32::to_be_bytes).concat();
+    let format = caf_chunk(
+        b"desc",
+        &[&44_100_f64.to_be_bytes()[..], encoding, &fields].concat(),
+    );
+    let data = caf_chunk(b"data", &[&[0; 4], data].concat());
+    [b"caff\0\x01\0\0", &format[..], other_chunks, &data].concat()
+}
+
 /// A 27,778 Hz sample with every kind of metadata, some before its 2,000 frames and some after.
 pub fn sampler_wav() -> Vec<u8> {
     let data = u32::from_le_bytes(*b"data");
@@ -179,7 +236,3 @@ pub fn sampler_aiff() -> Vec<u8> {
     ];
     form(b"AIFF", &chunks)
 }
-
-pub const TONE_MP3: &[u8] = include_bytes!("../data/tone.mp3");
-pub const TONE_OGG: &[u8] = include_bytes!("../data/tone.ogg");
-pub const TONE_FLAC: &[u8] = include_bytes!("../data/tone.flac");

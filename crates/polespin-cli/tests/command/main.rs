@@ -7,10 +7,15 @@ mod audio;
 mod batch;
 mod compressed;
 mod damage;
+mod encoded;
 mod files;
+mod kept;
+mod losses;
 mod metadata;
+mod names;
 mod pipes;
 mod safety;
+mod seams;
 mod support;
 #[cfg(unix)]
 mod unix;

@@ -63,8 +63,8 @@ fn chunks_after_piped_audio_are_named_but_a_redirected_file_keeps_them() {
 #[test]
 fn a_pipe_that_ends_early_leaves_no_file() {
     let folder = Folder::with(&[]);
-    let run = folder.pipe("- out.wav", &wav16(8000, 1, &[0; 1000])[..244]);
-    run.says(1, &["standard input", "100 of the 1000 frames"]);
+    let run = folder.pipe("- out.wav", &wav16(8000, 1, &[0; 2000])[..244]);
+    run.says(1, &["standard input", "100 of the 2000 frames"]);
     assert!(folder.list("").is_empty());
 }
 

@@ -2,13 +2,14 @@
 
 use std::fs::{self, File};
 
+use crate::encoded::TONE_FLAC;
 use crate::files::*;
 use crate::support::{Folder, Run, assert_refused, noise};
 
 #[test]
 fn a_file_is_replaced_only_with_force_and_only_by_a_whole_one() {
     let input = wav16(8000, 1, &[1, 2]);
-    let cut = &TONE_FLAC[..TONE_FLAC.len() - 100];
+    let cut = &TONE_FLAC[..TONE_FLAC.len() / 3];
     let folder = Folder::with(&[("in.wav", &input), ("cut", cut), ("out.wav", b"old")]);
     folder
         .run("in.wav out.wav")
@@ -65,16 +66,16 @@ fn a_missing_file_or_folder_is_named() {
 
 #[test]
 fn unknown_and_truncated_files_are_named_with_the_cause() {
-    let unknown = "not a WAV, AIFF, FLAC, Ogg Vorbis or MP3 file";
+    let unknown = "not a WAV, AIFF, FLAC, MP3, M4A, Ogg or other known audio file";
     assert_refused(b"", "it is empty");
     assert_refused(b"These are not the samples you want.", unknown);
     assert_refused(&le16(&noise(50_000)), unknown);
-    assert_refused(&chunk(b"RIFF", b"AVI LIST"), unknown);
-    let whole = wav16(8000, 1, &[0; 100]);
+    assert_refused(&chunk(b"RIFF", b"WEBPVP8 "), unknown);
+    let whole = wav16(8000, 1, &[0; 1000]);
     for length in [6, 12, 18, 30, 36, 42] {
         assert_refused(&whole[..length], "truncated: it ends inside its header");
     }
-    assert_refused(&whole[..144], "truncated: it has 50 of the 100 frames");
+    assert_refused(&whole[..144], "truncated: it has 50 of the 1000 frames");
 }
 
 #[test]

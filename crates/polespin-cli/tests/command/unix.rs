@@ -126,7 +126,7 @@ fn names_need_not_be_utf_8() {
     use std::os::unix::ffi::OsStrExt;
     let name = |bytes| std::ffi::OsStr::from_bytes(bytes);
     let folder = Folder::with(&[]);
-    folder.write(name(b"caf\xe9.ogg"), TONE_OGG);
+    folder.write(name(b"caf\xe9.ogg"), crate::encoded::TONE_OGG);
     let output = folder
         .command("--out-dir new")
         .arg(name(b"caf\xe9.ogg"))

@@ -1,4 +1,4 @@
-//! Every kind of WAV header.
+//! Every kind of WAV header, and Wave64 and CAF.
 
 use crate::files::*;
 use crate::support::{assert_refused, convert, read_integers, samples};
@@ -98,8 +98,8 @@ fn odd_and_unknown_chunks_in_any_order() {
         [&data, &odd, &header, &odd],
     ] {
         let file = riff(&chunks.map(Clone::clone));
-        assert_reads_values(&file);
-        let (_, messages) = convert(&file, "out.wav", "");
+        assert_reads_values(&convert(&file, "out.aiff", "").0);
+        let (_, messages) = convert(&file, "out.aiff", "");
         assert_eq!(messages, "polespin: warning: in: dropped chunk \"minf\"\n");
     }
 }
@@ -121,10 +121,47 @@ fn streamed_sizes() {
 }
 
 #[test]
-fn audio_after_a_stale_size_is_not_lost_in_silence() {
-    let file = [wav16(44_100, 1, &VALUES), le16(&[1; 500])].concat();
-    let (_, messages) = convert(&file, "out.wav", "");
-    assert!(messages.contains("dropped 1000 bytes after"), "{messages}");
+fn wave64_and_caf() {
+    assert_reads_values(&wave64(&mono16(), &le16(&VALUES)));
+    assert_reads(
+        &wave64(&format(PCM, 1, 8000, 1, 8), &[0, 128, 255]),
+        8,
+        &[-128, 0, 127],
+    );
+    let big = caf(
+        b"lpcm",
+        [0, 2, 1, 1, 16],
+        &caf_chunk(b"free", &[0; 99]),
+        &be16(&VALUES),
+    );
+    assert_reads_values(&big);
+    let of_unknown_length = patched(&big, position(&big, b"data") + 4, &[0xff; 8]);
+    assert_reads_values(&of_unknown_length);
+    assert_reads_values(&caf(b"lpcm", [2, 2, 1, 1, 16], &[], &le16(&VALUES)));
+    let float = caf(b"lpcm", [1, 4, 1, 1, 32], &[], &1.5_f32.to_be_bytes());
+    assert_eq!(samples(&float, ""), [1.5]);
+}
+
+#[test]
+fn the_quirks_of_writers_are_forgiven() {
+    let (data, whole) = (le16(&VALUES), wav16(44_100, 1, &VALUES));
+    let (header, audio) = (chunk(b"fmt ", &mono16()), chunk(b"data", &data));
+    let long_list = patched(&chunk(b"LIST", b"INFO"), 4, &le32(&[9]));
+    for file in [
+        // No bytes a second, no frame size, and a frame size in bits.
+        patched(&whole, 28, &[0; 4]),
+        patched(&whole, 32, &[0; 2]),
+        patched(&whole, 32, &[16, 0]),
+        wav(&mono16()[..14], &data),
+        riff(&[header.clone(), vec![0; 6], audio.clone()]),
+        riff(&[header.clone(), long_list, audio.clone()]),
+        riff(&[header.clone(), header, chunk(b"data", &[]), audio]),
+        [&whole[..], b"TAG", &[b' '; 125]].concat(),
+    ] {
+        assert_reads_values(&file);
+    }
+    let filled_to_a_sector = [wav16(8000, 1, &[1; 10]), vec![0; 448]].concat();
+    assert_reads(&filled_to_a_sector, 16, &[1; 10]);
 }
 
 #[test]
@@ -157,7 +194,7 @@ fn absurd_headers_are_refused_against_the_limits() {
         (format(PCM, 1, 8000, 0, 0), "0-bit"),
         (format(PCM, 1, 8000, 8, 64), "64-bit"),
         (format(FLOAT, 1, 8000, 2, 16), "16-bit"),
-        (format(0x11, 1, 8000, 1, 4), "WAV format 0x0011"),
+        (format(0x11, 1, 8000, 1, 4), "ADPCM blocks have 1 bytes"),
         (mono16()[..9].to_vec(), "too short"),
     ] {
         assert_refused(&wav(&header, &[0; 8]), cause);

@@ -1,22 +1,24 @@
 //! Reads an AIFF header.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 
-use super::{WHOLE_EXPONENT, meta};
+use super::{WHOLE_EXPONENT, read_meta};
 use crate::audio::{SampleFormat, Spec};
-use crate::formats::chunks::{self, Dialect, Id};
+use crate::formats::adpcm::Adpcm;
+use crate::formats::audio_chunk::{Audio, Coding};
+use crate::formats::chunks::{self, Dialect};
 use crate::formats::fields::{Fields, Order};
-use crate::formats::pcm::{Alignment, Audio, Packing};
-use crate::formats::{Source, truncated_header};
+use crate::formats::framing::Framing;
+use crate::formats::pcm::{Alignment, Packing};
+use crate::formats::{Container, Source, unread};
 use crate::input::Input;
-use crate::metadata::Metadata;
+use crate::metadata::{Chunk, Id, Metadata};
 use crate::notes::Notes;
 
 const DIALECT: Dialect = Dialect {
-    forms: &[b"AIFF", b"AIFC"],
     format: b"COMM",
     audio: b"SSND",
-    metadata: meta::CHUNKS,
+    preamble_bytes: 8,
 };
 
 /// The `COMM` chunk.
@@ -43,11 +45,7 @@ impl Common {
             frames,
             bits,
             rate_hz: sign * mantissa as f64 * 2f64.powi(exponent),
-            encoding: if compressed {
-                fields.array()?
-            } else {
-                *b"NONE"
-            },
+            encoding: fields.array().filter(|_| compressed).unwrap_or(*b"NONE"),
         })
     }
 
@@ -58,21 +56,26 @@ impl Common {
         };
         let encoding = self.encoding.map(|byte| byte.to_ascii_lowercase());
         let (format, order) = match &encoding {
-            b"none" | b"twos" => (integer()?, Order::Big),
+            b"none" | b"twos" | [0, 0, 0, 0] => (integer()?, Order::Big),
             b"sowt" => (integer()?, Order::Little),
             b"raw " => (SampleFormat::Int8, Order::Big),
+            b"ima4" => (SampleFormat::Int16, Order::Big),
             b"in24" => (SampleFormat::Int24, Order::Big),
-            b"42ni" => (SampleFormat::Int24, Order::Little),
+            b"42ni" | b"42n1" => (SampleFormat::Int24, Order::Little),
             b"in32" => (SampleFormat::Int32, Order::Big),
             b"23ni" => (SampleFormat::Int32, Order::Little),
             b"fl32" => (SampleFormat::Float32, Order::Big),
             b"fl64" => (SampleFormat::Float64, Order::Big),
             b"ulaw" => (SampleFormat::MuLaw, Order::Big),
             b"alaw" => (SampleFormat::ALaw, Order::Big),
-            _ => bail!(
-                "its encoding, AIFC \"{}\", is not PCM, float, mu-law or A-law",
-                self.encoding.escape_ascii()
-            ),
+            b"mac3" | b"mac6" => return unread("AIFC with MACE audio"),
+            b"gsm " => return unread("AIFC with GSM audio"),
+            _ => {
+                return unread(&format!(
+                    "AIFC in the encoding \"{}\"",
+                    self.encoding.escape_ascii()
+                ));
+            }
         };
         Ok(Packing {
             format,
@@ -82,35 +85,40 @@ impl Common {
     }
 }
 
-pub fn open(mut input: Input, metadata: &mut Metadata, notes: &mut Notes) -> Result<Source> {
-    let contents = chunks::scan(&mut input, Order::Big, &DIALECT, notes)?;
+/// Takes the `tags` that came before the file proper.
+pub fn open(
+    mut input: Input,
+    tags: Vec<Chunk>,
+    into: &mut Metadata,
+    notes: &mut Notes,
+) -> Result<Source> {
+    let contents = chunks::scan(&mut input, Framing::Iff, &DIALECT, tags, notes)?;
     let fields = Fields::new(&contents.format, Order::Big);
     let common = Common::parse(fields, contents.form == *b"AIFC")
         .context("it is damaged: its format chunk is too short")?;
     let packing = common.packing()?;
-    let mut spec = Spec::new(common.rate_hz, common.channels.into(), packing.format)?;
-    if (f64::from(spec.rate_hz) - common.rate_hz).abs() > 1e-6 {
-        let (exact, rounded) = (common.rate_hz, spec.rate_hz);
-        notes.warn(format!("took its rate of {exact:.3} Hz as {rounded} Hz"));
-    }
-    meta::read(contents.metadata, metadata, notes);
+    let spec = Spec::new(common.rate_hz, common.channels.into(), packing.format)?;
+    read_meta::read(&contents.chunks, spec.channels, into);
+    into.native = Some((Container::Aiff, contents.chunks));
 
-    let mut bytes = contents.audio_bytes;
-    if bytes != Some(0) {
-        let start = input.read_up_to(8)?;
-        let offset = Fields::new(&start, Order::Big).u32();
-        let offset = u64::from(offset.ok_or_else(truncated_header)?);
-        input.skip(offset)?;
-        bytes = bytes.map(|bytes| bytes.saturating_sub(8 + offset));
-    }
-    // A count of zero next to a chunk full of audio was never filled in.
-    spec.frames = (bytes.is_some() && common.frames > 0).then_some(common.frames.into());
-    let audio = Audio {
+    let room = contents.extent.found.unwrap_or(u64::MAX);
+    let preamble = input.read_up_to(room.min(DIALECT.preamble_bytes))?;
+    let mut fields = Fields::new(&preamble, Order::Big);
+    let [offset, block_bytes] = [(); 2].map(|()| u64::from(fields.u32().unwrap_or(0)));
+    input.skip(offset.min(room - preamble.len() as u64))?;
+    let mut audio = Audio {
         spec,
-        packing,
-        alignment: Alignment::High,
-        chunk_order: Order::Big,
-        bytes,
+        coding: Coding::Pcm(packing, Alignment::High),
+        extent: contents.extent,
+        preamble_bytes: DIALECT.preamble_bytes + offset,
+        frames: Some(common.frames.into()),
+        // The samples may be filled up to a whole block, or the size may count the pad byte.
+        padding_frames: block_bytes.clamp(2, 1 << 13).saturating_sub(1) / spec.frame_bytes(),
     };
-    audio.open(input)
+    if common.encoding.eq_ignore_ascii_case(b"ima4") {
+        audio.coding = Coding::Adpcm(Adpcm::apple(spec.channels)?);
+        // Programs disagree on what the count means here: packets, or packets of one channel.
+        audio.frames = None;
+    }
+    audio.open(input, notes)
 }

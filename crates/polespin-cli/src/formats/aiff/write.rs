@@ -2,14 +2,13 @@
 
 use anyhow::Result;
 
-use super::{WHOLE_EXPONENT, meta};
+use super::WHOLE_EXPONENT;
 use crate::audio::{SampleFormat, Samples, Spec};
 use crate::formats::Encoder;
-use crate::formats::chunks::{Id, audio_padding};
+use crate::formats::chunks;
 use crate::formats::fields::{Builder, Order};
 use crate::formats::pcm::Packing;
-use crate::metadata::Metadata;
-use crate::notes::Notes;
+use crate::metadata::{Chunk, Id};
 
 /// The only version of AIFC.
 const VERSION: u32 = 0xa280_5140;
@@ -20,15 +19,19 @@ const FIXED_HEADER_BYTES: u64 = 128;
 
 pub struct Writer {
     spec: Spec,
-    metadata: Vec<u8>,
+    /// The chunks before the audio.
+    before: Vec<u8>,
+    after: Vec<u8>,
 }
 
 impl Writer {
-    pub fn new(spec: Spec, metadata: Metadata, notes: &mut Notes) -> Result<Self> {
-        let mut chunks = Builder::new(Order::Big);
-        meta::write(&mut chunks, metadata, spec.channels, notes)?;
-        let metadata = chunks.into_bytes();
-        Ok(Self { spec, metadata })
+    pub fn new(spec: Spec, chunks: Vec<Chunk>) -> Self {
+        let [before, after] = chunks::lay_out(chunks, Order::Big);
+        Self {
+            spec,
+            before,
+            after,
+        }
     }
 
     fn encoding(&self) -> Option<&Id> {
@@ -44,12 +47,11 @@ impl Writer {
     fn write_common(&self, body: &mut Builder, frames: u32) {
         let Spec { format, .. } = self.spec;
         let bits = format.integer_bits().unwrap_or(format.bytes() as u32 * 8);
-        let rate_hz = u64::from(self.spec.rate_hz);
-        let shift = rate_hz.leading_zeros();
+        let shift = 63 - self.spec.exact_hz.log2().floor() as i32;
         body.u16(self.spec.channels as u16).u32(frames);
         body.u16(bits as u16);
-        body.u16((WHOLE_EXPONENT - shift as i32) as u16);
-        body.u64(rate_hz << shift);
+        body.u16((WHOLE_EXPONENT - shift) as u16);
+        body.u64((self.spec.exact_hz * 2f64.powi(shift)) as u64);
         if let Some(encoding) = self.encoding() {
             // Then an empty name.
             body.bytes(encoding).u16(0);
@@ -69,17 +71,17 @@ impl Encoder for Writer {
             None => form.bytes(b"AIFF"),
         };
         form.chunk(b"COMM", |body| self.write_common(body, frames as u32));
-        let before_sound = form.as_bytes().len() + self.metadata.len() + 8;
+        let others = form.as_bytes().len() + self.before.len() + 8 + self.after.len();
         let mut header = Builder::new(Order::Big);
         header.bytes(b"FORM");
-        header.u32(before_sound as u32 + sound_size.next_multiple_of(2));
-        header.bytes(form.as_bytes()).bytes(&self.metadata);
+        header.u32(others as u32 + sound_size.next_multiple_of(2));
+        header.bytes(form.as_bytes()).bytes(&self.before);
         header.bytes(b"SSND").u32(sound_size).u64(0);
         header.into_bytes()
     }
 
     fn max_frames(&self) -> u64 {
-        let header = FIXED_HEADER_BYTES + self.metadata.len() as u64;
+        let header = FIXED_HEADER_BYTES + (self.before.len() + self.after.len()) as u64;
         (u64::from(u32::MAX) - header) / self.spec.frame_bytes()
     }
 
@@ -94,6 +96,7 @@ impl Encoder for Writer {
     }
 
     fn finish(&mut self, frames: Option<u64>) -> Result<Vec<u8>> {
-        Ok(audio_padding(frames.map(|n| n * self.spec.frame_bytes())))
+        let audio_bytes = frames.map(|n| n * self.spec.frame_bytes());
+        Ok(chunks::ending(audio_bytes, &self.after))
     }
 }

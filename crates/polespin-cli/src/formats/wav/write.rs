@@ -2,40 +2,39 @@
 
 use anyhow::Result;
 
-use super::{A_LAW, EXTENSIBLE, FLOAT, GUID_TAIL, MU_LAW, PCM, meta};
+use super::{A_LAW, AMBISONIC_TAIL, EXTENSIBLE, FLOAT, GUID_TAIL, MU_LAW, PCM};
 use crate::audio::{SampleFormat, Samples, Spec};
 use crate::formats::Encoder;
-use crate::formats::chunks::{UNKNOWN_SIZE, audio_padding};
+use crate::formats::chunks::{self, UNKNOWN_SIZE};
 use crate::formats::fields::{Builder, Order};
 use crate::formats::pcm::Packing;
-use crate::metadata::Metadata;
-use crate::notes::Notes;
+use crate::metadata::{Chunk, Metadata};
 
 const DS64_BYTES: usize = 28;
 
 pub struct Writer {
     spec: Spec,
-    /// The format and metadata chunks.
-    chunks: Vec<u8>,
+    /// The chunks before the audio, the format's first.
+    before: Vec<u8>,
+    after: Vec<u8>,
     /// Whether the header keeps room for RF64's sizes. Without it, a plain file has the 44-byte
     /// header that simple readers expect.
     may_be_long: bool,
 }
 
 impl Writer {
-    pub fn new(spec: Spec, metadata: Metadata, notes: &mut Notes) -> Result<Self> {
-        let mut chunks = Builder::new(Order::Little);
-        chunks.chunk(b"fmt ", |body| {
-            write_format(body, spec, metadata.unusual_layout(spec.channels));
-        });
-        meta::write(&mut chunks, metadata, spec.rate_hz, notes)?;
+    pub fn new(spec: Spec, mut chunks: Vec<Chunk>, metadata: &Metadata) -> Self {
+        let format = Builder::build(Order::Little, |body| write_format(body, spec, metadata));
+        chunks.insert(0, Chunk::new(b"fmt ", format));
+        let [before, after] = chunks::lay_out(chunks, Order::Little);
         let mut writer = Self {
             spec,
-            chunks: chunks.into_bytes(),
+            before,
+            after,
             may_be_long: false,
         };
         writer.may_be_long = spec.frames.is_none_or(|frames| writer.is_long(frames));
-        Ok(writer)
+        writer
     }
 
     fn has_fact(&self) -> bool {
@@ -50,8 +49,8 @@ impl Writer {
     fn riff_size(&self, frames: u64) -> u64 {
         let room = if self.may_be_long { 8 + DS64_BYTES } else { 0 };
         let fact = if self.has_fact() { 12 } else { 0 };
-        let header = 4 + room + self.chunks.len() + fact + 8;
-        self.audio_bytes(frames).saturating_add(header as u64 + 1) & !1
+        let others = 4 + room + self.before.len() + fact + 8 + self.after.len();
+        self.audio_bytes(frames).saturating_add(others as u64 + 1) & !1
     }
 
     fn is_long(&self, frames: u64) -> bool {
@@ -59,7 +58,8 @@ impl Writer {
     }
 }
 
-fn write_format(body: &mut Builder, spec: Spec, layout: Option<u32>) {
+fn write_format(body: &mut Builder, spec: Spec, metadata: &Metadata) {
+    let layout = metadata.unusual_layout(spec.channels);
     let code = match spec.format {
         SampleFormat::Float32 | SampleFormat::Float64 => FLOAT,
         SampleFormat::MuLaw => MU_LAW,
@@ -76,7 +76,8 @@ fn write_format(body: &mut Builder, spec: Spec, layout: Option<u32>) {
         .u16(bits);
     if extensible {
         body.u16(22).u16(bits).u32(layout.unwrap_or(0));
-        body.u32(code.into()).bytes(&GUID_TAIL);
+        let tail = [GUID_TAIL, AMBISONIC_TAIL][usize::from(metadata.ambisonic)];
+        body.u32(code.into()).bytes(&tail);
     } else if code != PCM {
         body.u16(0);
     }
@@ -100,7 +101,7 @@ impl Encoder for Writer {
         } else if self.may_be_long {
             header.raw_chunk(b"JUNK", &[0; DS64_BYTES]);
         }
-        header.bytes(&self.chunks);
+        header.bytes(&self.before);
         if self.has_fact() {
             header.raw_chunk(b"fact", &size(short).to_le_bytes());
         }
@@ -110,7 +111,11 @@ impl Encoder for Writer {
     }
 
     fn max_frames(&self) -> u64 {
-        (1 << 62) / self.spec.frame_bytes()
+        let size = match self.may_be_long {
+            true => 1 << 62,
+            false => u64::from(UNKNOWN_SIZE) - 1,
+        };
+        (size - self.riff_size(0)) / self.spec.frame_bytes()
     }
 
     fn encode(&mut self, samples: Samples, bytes: &mut Vec<u8>) -> Result<()> {
@@ -124,6 +129,9 @@ impl Encoder for Writer {
     }
 
     fn finish(&mut self, frames: Option<u64>) -> Result<Vec<u8>> {
-        Ok(audio_padding(frames.map(|n| self.audio_bytes(n))))
+        Ok(chunks::ending(
+            frames.map(|n| self.audio_bytes(n)),
+            &self.after,
+        ))
     }
 }
