@@ -4,10 +4,11 @@ mod bundle;
 mod demo;
 mod dist;
 mod install;
-mod notices;
+mod platform;
 mod workspace;
 
 use std::env;
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
@@ -18,15 +19,18 @@ use crate::workspace::Workspace;
 const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
-  bundle [--universal]  Build Polespin.clap and Polespin.vst3 in target/bundled
+  bundle [OPTIONS]      Build Polespin.clap and Polespin.vst3 in target/bundled
   demo [--input IN.wav] [--output OUT.wav]
                         Play generated music or a file through the CLAP, and write a WAV
-  install               Build both bundles and put them in your plugin folders
+  install [--from DIR]  Put both bundles in the plugin folders: a new build, or those in DIR
   uninstall             Remove them from there
-  dist [--universal]    Pack the bundles, the command and the licences in target/dist
+  dist [OPTIONS]        Pack the bundles, the command and the licences in target/dist
   bench [ARGS]          Run Polespin and other resamplers side by side
 
---universal builds for both Apple silicon and Intel, on macOS.";
+Options of bundle and dist:
+  --target TARGET       Build for another system or processor, in target/bundled/TARGET
+  --universal           Build for both Apple silicon and Intel, on macOS
+  --no-build            Take what the last `cargo build --release` made";
 
 fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
@@ -41,20 +45,47 @@ fn main() -> ExitCode {
 
 fn run(args: &[&str]) -> Result<()> {
     match args {
-        ["bundle"] => bundle::build(&Workspace::enter()?, Cpus::Native).map(drop),
-        ["bundle", "--universal"] => bundle::build(&Workspace::enter()?, Cpus::Universal).map(drop),
-        ["dist"] => dist::pack(&Workspace::enter()?, Cpus::Native),
-        ["dist", "--universal"] => dist::pack(&Workspace::enter()?, Cpus::Universal),
         ["install"] => install::install(&bundle::build(&Workspace::enter()?, Cpus::Native)?),
+        ["install", "--from", folder] if !folder.starts_with('-') => {
+            install::install(Path::new(folder))
+        }
         ["uninstall"] => install::uninstall(),
         ["bench", rest @ ..] => bench(rest),
         [] | ["help"] | [.., "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
         }
+        ["bundle", options @ ..] => {
+            let cpus = compile(&["polespin"], options)?;
+            bundle::assemble(&Workspace::enter()?, cpus).map(drop)
+        }
+        ["dist", options @ ..] => {
+            let cpus = compile(&["polespin", "polespin-cli"], options)?;
+            dist::pack(&Workspace::enter()?, cpus)
+        }
         ["demo", options @ ..] => demo::run(options),
         _ => bail!("cannot make sense of \"{}\"\n\n{USAGE}", args.join(" ")),
     }
+}
+
+/// Builds packages as the options of `bundle` and `dist` ask, and returns what they are for.
+fn compile<'a>(packages: &[&str], options: &[&'a str]) -> Result<Cpus<'a>> {
+    let (no_build, rest): (Vec<&str>, _) =
+        options.iter().partition(|option| **option == "--no-build");
+    let cpus = match rest[..] {
+        [] => Cpus::Native,
+        ["--universal"] => Cpus::Universal,
+        ["--target", target] => Cpus::Target(target),
+        [joined] if let Some(target) = joined.strip_prefix("--target=") => Cpus::Target(target),
+        _ => bail!("cannot make sense of \"{}\"\n\n{USAGE}", rest.join(" ")),
+    };
+    if no_build.is_empty() {
+        Workspace::enter()?;
+        for package in packages {
+            bundle::compile(package, cpus)?;
+        }
+    }
+    Ok(cpus)
 }
 
 fn bench(args: &[&str]) -> Result<()> {

@@ -59,3 +59,20 @@ pub fn remove(path: &Path) -> Result<bool> {
     removed.with_context(|| format!("cannot remove {}", path.display()))?;
     Ok(true)
 }
+
+/// The files in a folder at any depth, in order, as paths from there with `/` between the parts.
+pub fn files_in(folder: &Path) -> io::Result<Vec<String>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if entry.path().is_dir() {
+            let inner = files_in(&entry.path())?;
+            files.extend(inner.iter().map(|file| format!("{name}/{file}")));
+        } else {
+            files.push(name);
+        }
+    }
+    files.sort();
+    Ok(files)
+}

@@ -16,8 +16,9 @@ choice of licences, any of them applies. A crate that ships no licence file is u
 text of the licence named, which stands further down, with its authors as the copyright holders.
 ";
 
-pub fn collect() -> Result<String> {
-    let shipped = shipped()?;
+/// The notices for these targets, or with none for this machine.
+pub fn collect(targets: &[&str]) -> Result<String> {
+    let shipped = shipped(targets)?;
     let mut packages = MetadataCommand::new().exec()?.packages;
     packages.retain(|package| package.source.is_some() && shipped.contains(&title(package)));
     packages.sort_by_key(title);
@@ -55,11 +56,12 @@ fn title(package: &Package) -> String {
     format!("{} v{}", package.name, package.version)
 }
 
-/// The titles of the crates that are linked on this platform.
-fn shipped() -> Result<BTreeSet<String>> {
+/// The titles of the crates that are linked.
+fn shipped(targets: &[&str]) -> Result<BTreeSet<String>> {
     let tree = workspace::cargo()
         .args(["tree", "--package=polespin", "--package=polespin-cli"])
         .args(["--edges=normal,no-proc-macro", "--prefix=none"])
+        .args(targets.iter().map(|target| format!("--target={target}")))
         .output()?;
     ensure!(
         tree.status.success(),
