@@ -19,7 +19,7 @@ impl Host {
         gui.create(&plugin, configuration)
             .expect("the editor could not be created");
         // SAFETY: the caller vouches for the window, and the editor is destroyed below.
-        let embedded = unsafe { gui.set_parent(&plugin, Window::from_x11_handle(window.into())) };
+        let embedded = unsafe { gui.set_parent(&plugin, Window::from_x11_handle(window as _)) };
         embedded
             .and_then(|()| gui.show(&plugin))
             .expect("the editor could not be shown");

@@ -71,7 +71,8 @@ impl Clap {
         let entry = unsafe { PluginEntry::load(path) }.unwrap();
         let info = HostInfo::new("check-editor", "Polespin", "", "1").unwrap();
         let (id, shared) = (c"polespin.polespin", |_: &()| SizeRequest::default());
-        let mut instance = PluginInstance::new(shared, |_| (), &entry, id, &info).unwrap();
+        let mut instance =
+            PluginInstance::<SizeRequest>::new(shared, |_| (), &entry, id, &info).unwrap();
         let configuration = PluginAudioConfiguration {
             sample_rate: RATE,
             min_frames_count: 1,

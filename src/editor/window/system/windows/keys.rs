@@ -85,7 +85,7 @@ unsafe extern "system" fn hook(code: i32, wparam: WPARAM, lparam: LPARAM) -> LRE
 
 fn readdress(key: &mut MSG) {
     let addressee = Editor::of(key.hwnd);
-    let is_tab = key.wParam == VK_TAB.into() && matches!(key.message, WM_KEYDOWN | WM_KEYUP);
+    let is_tab = key.wParam == usize::from(VK_TAB) && matches!(key.message, WM_KEYDOWN | WM_KEYUP);
     let Some(editor) = (addressee.clone()).or_else(|| entered_by_tab(key.hwnd).filter(|_| is_tab))
     else {
         return;
