@@ -48,11 +48,11 @@ unsafe fn body<'a, T>(header: *const clap_event_header) -> Option<&'a T> {
 }
 
 fn push(output: Option<&clap_output_events>, event: *const clap_event_header) -> bool {
+    let Some((list, push)) = output.and_then(|list| Some((list, list.try_push?))) else {
+        return false;
+    };
     // SAFETY: the list is the host's, and each caller passes a whole event, which the host copies.
-    output.is_some_and(|list| {
-        list.try_push
-            .is_some_and(|push| unsafe { push(list, event) })
-    })
+    unsafe { push(list, event) }
 }
 
 /// The way through a block's events, which the host has sorted by time.

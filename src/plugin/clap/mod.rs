@@ -125,9 +125,8 @@ unsafe fn enter<T>(plugin: *const clap_plugin, fallback: T, work: impl FnOnce(&F
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     if !plugin.is_null() {
         // SAFETY: the pointer came from `Box::into_raw`, and the host does not use it again.
-        contain((), || {
-            drop(unsafe { Box::from_raw(plugin.cast::<Front>().cast_mut()) })
-        });
+        let front = unsafe { Box::from_raw(plugin.cast::<Front>().cast_mut()) };
+        contain((), || drop(front));
     }
 }
 
