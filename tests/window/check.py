@@ -194,6 +194,7 @@ def checks(options: argparse.Namespace, home: Path) -> Iterator[tuple[str, Calla
             bare = ["NO_GUI_EXTENSION=1", *host]
             yield "CLAP in a host with no GUI extension", inside(bare, close_in_mid_drag)
         yield f"{name} scales", inside(host, sizes.check)
+        yield f"{name} mapped late", inside(host, sizes.check_late_mapping)
         yield f"{name} at 144 DPI", inside(host, at_144_dpi)
         for kind, settings in graphics.WORKING.items():
             command = [*settings, *host]

@@ -29,6 +29,13 @@ def check(host: Steered) -> None:
     host.ask("renew")
 
 
+def check_late_mapping(host: Steered) -> None:
+    """As in Ardour. The editor must draw all the same, and keep its size."""
+    editor = Editor(host.ask("open slowly"))
+    editor.click_stop()
+    expect_size(host, editor, DEFAULT)
+
+
 def check_desktop_scale(host: Steered) -> None:
     """On a desktop of 144 DPI. The host's scale, if it gives one, goes before the desktop's."""
     editor = Editor(host.ask("open"))

@@ -10,7 +10,6 @@ use nice_plug_egui::{Frame, NiceEguiApp};
 
 use super::claims::Claims;
 use super::input::InputHook;
-use super::pacer::Pacer;
 use super::parting::Token;
 use super::system::{self, Embedding};
 use super::{Shared, Size};
@@ -25,7 +24,7 @@ pub struct App {
     token: Option<Token>,
     /// Gone for good if it has panicked.
     screen: Option<Screen>,
-    pacer: Option<Pacer>,
+    has_drawn: bool,
     embedding: Option<Embedding>,
     zoom: f32,
     /// Whether a text field was open in the last frame.
@@ -41,7 +40,7 @@ impl App {
             has_host,
             token: Some(token),
             screen: None,
-            pacer: None,
+            has_drawn: false,
             embedding: None,
             zoom: 1.0,
             typing: false,
@@ -113,6 +112,8 @@ impl NiceEguiApp for App {
         }
         let (shared, window) = (&self.shared, frame.baseview_window());
         lock(&shared.geometry).set_system_scale(system::scale(window));
+        #[cfg(target_os = "linux")]
+        system::hear_of_frames(window);
         if self.has_host {
             let embedding = Embedding::new(window, shared.clone());
             self.embedding = Some(embedding.map_err(HandlerError::from_boxed)?);
@@ -131,8 +132,7 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
-        if self.pacer.is_none() {
-            self.pacer = Some(Pacer::start(frame.baseview_window().waker()));
+        if !std::mem::replace(&mut self.has_drawn, true) {
             // Some hosts refuse every size until their window shows.
             lock(&self.shared.geometry).want_stored_size();
         }

@@ -70,8 +70,10 @@ impl Geometry {
         let possible = SIDES.contains(&size.width) && SIDES.contains(&size.height);
         if possible && size != self.size {
             self.size = size;
-            self.seen = self.points().clamp(SMALLEST, LARGEST);
-            if self.seen != stored(&self.params) {
+            // A window under the limits is nobody's choice: GTK starts each at one pixel.
+            let points = self.points().min(LARGEST);
+            if points == points.max(SMALLEST) && points != stored(&self.params) {
+                self.seen = points;
                 *lock(&self.params.editor_size) = Some((self.seen.x as u32, self.seen.y as u32));
             }
         }

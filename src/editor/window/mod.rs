@@ -12,7 +12,6 @@ mod geometry;
 mod input;
 mod keyboard;
 mod native;
-mod pacer;
 mod parting;
 mod standalone;
 mod system;

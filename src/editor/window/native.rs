@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::time::Duration;
 
 use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
@@ -11,11 +12,13 @@ use nice_plug::editor::{Editor, ParentWindowHandle, ResizeHint};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, baseview, create_egui_editor};
 
 use super::app::App;
-use super::pacer::TIMER_INTERVAL;
 use super::parting::{self, Parting};
 use super::{Shared, Size, system};
 use crate::editor::layout::{LARGEST, SMALLEST};
 use crate::lock;
+
+/// The time between frames while the displays move.
+const FRAME_INTERVAL: Duration = Duration::from_millis(25);
 
 pub struct NativeWindow {
     /// Taken only by what ends the window.
@@ -36,7 +39,7 @@ impl NativeWindow {
             title: "Polespin".to_owned(),
             resize_hint: ResizeHint::RESIZABLE
                 .with_min_max_logical_size(limit(SMALLEST), limit(LARGEST)),
-            repaint_poll_interval: TIMER_INTERVAL,
+            repaint_poll_interval: FRAME_INTERVAL,
             ..EguiNiceSettings::default()
         };
         let state = EguiEditorState::from_size(lock(&shared.geometry).size(), 1.0);

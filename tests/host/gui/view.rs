@@ -97,6 +97,8 @@ fn the_limits_follow_the_scale_and_the_size_is_kept_in_points() {
             assert_eq!(size_of_rect(&size), allowed);
         }
         assert_eq!(view.onSize(&mut rect((2400, 1500))), kResultOk);
+        // A size under the limits is not kept.
+        assert_eq!(view.onSize(&mut rect((1, 1))), kResultOk);
     }
     let second = vst3.view();
     set_scale(&second, 1.0);

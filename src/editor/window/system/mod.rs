@@ -29,6 +29,8 @@ pub(super) use self::this::{Embedding, guarded, scale};
 use self::windows as this;
 #[cfg(target_os = "linux")]
 use self::x11 as this;
+#[cfg(target_os = "linux")]
+pub(super) use self::x11::hear_of_frames;
 use super::{Embedded, IS_X11};
 
 /// Why there can be no editor.

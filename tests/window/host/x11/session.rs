@@ -24,13 +24,18 @@ impl Slot {
     }
 
     /// Returns the id of the new window, or `declined`.
-    fn open(&mut self, scale: Option<f64>) -> Result<String> {
+    fn open(&mut self, scale: Option<f64>, slowly: bool) -> Result<String> {
         if !self.plugin.create_editor() {
             return Ok("declined".to_owned());
         }
         scale.inspect(|&scale| self.plugin.set_scale(scale));
-        let window = self.window.insert(Window::new(self.plugin.size())?);
-        self.plugin.attach(window.id)?;
+        let size = self.plugin.size();
+        let window = &*self.window.insert(Window::new(size)?);
+        let mut attach = || self.plugin.attach(window.id);
+        match slowly {
+            true => window.embed_slowly(size, attach)?,
+            false => attach()?,
+        }
         Ok(window.id.to_string())
     }
 
@@ -74,8 +79,9 @@ impl Session {
     pub fn obey(&mut self, line: &str) -> Result<String> {
         let slot = &mut self.slot;
         match line.split_whitespace().collect::<Vec<_>>()[..] {
-            ["open"] => return slot.open(None),
-            ["open", scale] => return slot.open(Some(scale.parse()?)),
+            ["open"] => return slot.open(None, false),
+            ["open", "slowly"] => return slot.open(None, true),
+            ["open", scale] => return slot.open(Some(scale.parse()?), false),
             ["editor"] => return Ok(slot.window()?.editor()?.to_string()),
             ["size"] => return Ok(format!("{:?}", slot.plugin.size())),
             ["focus"] => return Ok(slot.window()?.focus()?.to_owned()),

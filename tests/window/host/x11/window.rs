@@ -1,10 +1,14 @@
 //! The host's window around an editor. It listens for keys, as a DAW's does.
 
+use std::thread;
+use std::time::Duration;
+
 use x11rb::CURRENT_TIME;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, InputFocus, Keycode, WindowClass,
+    ChangeWindowAttributesAux, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
+    InputFocus, Keycode, WindowClass,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -58,6 +62,37 @@ impl Window {
         x11.map_window(proxy)?;
         x11.map_window(id)?.check()?;
         Ok(Self { x11, id, proxy })
+    }
+
+    /// Has the editor appear as in a GTK socket: late, and at first one pixel large.
+    pub fn embed_slowly(
+        &self,
+        (width, height): Size,
+        attach: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        let listen = |mask: EventMask| -> Result<()> {
+            let change = ChangeWindowAttributesAux::new().event_mask(mask);
+            Ok(self
+                .x11
+                .change_window_attributes(self.id, &change)?
+                .check()?)
+        };
+        let usual = self
+            .x11
+            .get_window_attributes(self.id)?
+            .reply()?
+            .your_event_mask;
+        listen(usual | EventMask::SUBSTRUCTURE_REDIRECT)?;
+        attach()?;
+        for (width, height) in [(1, 1), (width, height)] {
+            let change = ConfigureWindowAux::new().width(width).height(height);
+            self.x11
+                .configure_window(self.editor()?, &change)?
+                .check()?;
+            thread::sleep(Duration::from_millis(200));
+        }
+        listen(usual)?;
+        Ok(self.x11.map_window(self.editor()?)?.check()?)
     }
 
     pub fn resize(&self, (width, height): Size) -> Result<()> {

@@ -16,6 +16,8 @@ use std::thread::{self, JoinHandle};
 use nice_plug_egui::Frame;
 use nice_plug_egui::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
+use x11rb::connection::Connection;
+use x11rb::protocol::present;
 use x11rb::protocol::xproto::{
     ChangeWindowAttributesAux, ConnectionExt, EventMask, FOCUS_IN_EVENT, FocusInEvent, Window,
 };
@@ -46,7 +48,8 @@ pub struct Embedding {
 
 impl Embedding {
     pub fn new(window: &WindowContext, shared: Arc<Shared>) -> Result<Self> {
-        let router = Arc::new(Router::new(cut_off_keyboard(window)?, shared.clone())?);
+        let window = as_library(window, cut_off_keyboard)?;
+        let router = Arc::new(Router::new(window, shared.clone())?);
         let running = router.clone();
         let thread = thread::Builder::new().name("polespin-keys".into());
         let thread = Some(thread.spawn(move || running.run())?);
@@ -80,9 +83,11 @@ impl Drop for Embedding {
     }
 }
 
-/// Stops the library's connection from getting keys, and has it believe for good that its window
-/// has the focus, so that it never takes it. Returns the window.
-fn cut_off_keyboard(window: &WindowContext) -> Result<Window> {
+/// Runs `work` with the library's connection and window.
+fn as_library<T>(
+    window: &WindowContext,
+    work: impl FnOnce(&XCBConnection, Window) -> Result<T>,
+) -> Result<T> {
     let handles = window.platform_handle();
     let (Ok(RawDisplayHandle::Xcb(display)), Ok(RawWindowHandle::Xcb(window))) = (
         handles.display_handle().map(|handle| handle.as_raw()),
@@ -90,10 +95,26 @@ fn cut_off_keyboard(window: &WindowContext) -> Result<Window> {
     ) else {
         return Err("the window is not one of XCB".into());
     };
-    let (connection, window) = (display.connection.ok_or("no XCB")?, window.window.get());
+    let connection = display.connection.ok_or("no XCB")?;
     // SAFETY: `handles` keeps the connection alive, and this borrower does not close it.
     let x11 = unsafe { XCBConnection::from_raw_xcb_connection(connection.as_ptr(), false) }?;
+    work(&x11, window.window.get())
+}
 
+/// The library draws when the server says that a frame is due, but listens for that only once its
+/// window is mapped, which GTK's sockets delay. An earlier request would go unanswered and block
+/// all later ones, so that the editor stayed blank. This has it listen from the start.
+pub fn hear_of_frames(window: &WindowContext) {
+    // This fails on a server without the extension, where the library uses a timer.
+    _ = as_library(window, |x11, window| {
+        let (id, mask) = (x11.generate_id()?, present::EventMask::COMPLETE_NOTIFY);
+        Ok(present::select_input(x11, id, window, mask)?.check()?)
+    });
+}
+
+/// Stops the library's connection from getting keys, and has it believe for good that its window
+/// has the focus, so that it never takes it. Returns the window.
+fn cut_off_keyboard(x11: &XCBConnection, window: Window) -> Result<Window> {
     let selected = x11.get_window_attributes(window)?.reply()?.your_event_mask;
     let keyboard = EventMask::KEY_PRESS | EventMask::KEY_RELEASE | EventMask::FOCUS_CHANGE;
     let change = ChangeWindowAttributesAux::new().event_mask(selected.remove(keyboard));
