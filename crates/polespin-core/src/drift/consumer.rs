@@ -1,12 +1,13 @@
 //! The reading half: steers its speed, and fades out and in around a stall.
 
 use std::f64::consts::FRAC_PI_2;
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::Shared;
 use super::steering::{MAX_CORRECTION, Steering};
+use super::{DriftStatus, Shared};
 use crate::buffers::interleaved_frames;
 use crate::ratio::MAX_SPEED;
 use crate::{Error, Sample, Varispeed};
@@ -17,23 +18,6 @@ const FADE_SECONDS: f64 = 0.002;
 /// The share of the latency within which the loop counts as locked.
 const LOCK_TOLERANCE: f64 = 0.2;
 
-/// How a [`DriftConsumer`] is doing.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DriftStatus {
-    /// Whether input is being played, rather than waited for.
-    pub playing: bool,
-    /// Whether it is playing, and the loop has settled within a fifth of the latency.
-    pub locked: bool,
-    /// How much faster the producer's clock runs than the nominal rates say, in parts per million.
-    pub drift_ppm: f64,
-    /// How often the queue has run dry: the producer stalled, or the latency is too short.
-    pub underruns: u64,
-    /// How often the queue has grown to twice the latency, and audio was dropped: the consumer
-    /// stalled.
-    pub overruns: u64,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
     /// Silent, until the queue holds the latency.
@@ -43,7 +27,6 @@ enum State {
 }
 
 /// The half of a [`drift_queue`](crate::drift_queue) that gives audio at the output's clock.
-#[derive(Debug)]
 pub struct DriftConsumer<T> {
     queue: rtrb::Consumer<T>,
     shared: Arc<Shared>,
@@ -62,9 +45,23 @@ pub struct DriftConsumer<T> {
     read_frames: u64,
     /// The producer's overflows whose gaps have been cleared from the queue.
     overflows_cleared: u64,
+    /// Whether an overflow now is part of a stall that has been counted, or of the wait for the
+    /// first pull.
+    expects_overflow: bool,
     underruns: u64,
     overruns: u64,
+    skipped_frames: u64,
+    longest_pull: usize,
     input: Box<[T]>,
+}
+
+impl<T> fmt::Debug for DriftConsumer<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DriftConsumer")
+            .field("config", &self.shared.config)
+            .field("state", &self.state)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<T: Sample> DriftConsumer<T> {
@@ -93,6 +90,9 @@ impl<T: Sample> DriftConsumer<T> {
             overflows_cleared: 0,
             underruns: 0,
             overruns: 0,
+            expects_overflow: true,
+            skipped_frames: 0,
+            longest_pull: 0,
         }
     }
 
@@ -110,6 +110,7 @@ impl<T: Sample> DriftConsumer<T> {
         if frames == 0 {
             return Ok(());
         }
+        self.longest_pull = self.longest_pull.max(frames);
         if self.state == State::Waiting {
             self.try_to_start(now);
         }
@@ -124,9 +125,19 @@ impl<T: Sample> DriftConsumer<T> {
         Ok(())
     }
 
-    /// The loop's state and the counts of stalls. Real-time safe.
+    /// The loop's state and the counts of stalls and losses. Real-time safe.
     pub fn status(&self) -> DriftStatus {
-        let tolerance = LOCK_TOLERANCE * self.shared.config.latency.as_secs_f64();
+        let Shared {
+            config,
+            refused_frames,
+            longest_push,
+            ..
+        } = &*self.shared;
+        let input_frames = longest_push.load(Ordering::Relaxed) + self.reserve_frames as u64;
+        let seconds =
+            input_frames as f64 / config.input_hz + self.longest_pull as f64 / config.output_hz;
+        let min_latency = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+        let tolerance = LOCK_TOLERANCE * config.latency.as_secs_f64();
         let playing = self.state == State::Playing;
         DriftStatus {
             playing,
@@ -134,6 +145,9 @@ impl<T: Sample> DriftConsumer<T> {
             drift_ppm: self.steering.drift() * 1e6,
             underruns: self.underruns,
             overruns: self.overruns,
+            dropped_frames: self.skipped_frames + refused_frames.load(Ordering::Relaxed),
+            min_latency,
+            latency_too_short: min_latency > config.latency,
         }
     }
 
@@ -157,14 +171,17 @@ impl<T: Sample> DriftConsumer<T> {
         if let Ok(chunk) = self.queue.read_chunk(frames * self.shared.config.channels) {
             chunk.commit_all();
             self.read_frames += frames as u64;
+            self.skipped_frames += frames as u64;
         }
     }
 
     /// Drops what is stale, and starts to play if the latency's worth of unbroken input is there.
     fn try_to_start(&mut self, now: Instant) {
         let overflows = self.shared.overflows.load(Ordering::Acquire);
+        let is_expected = std::mem::take(&mut self.expects_overflow);
         if overflows != self.overflows_cleared {
             self.overflows_cleared = overflows;
+            self.overruns += u64::from(!is_expected);
             self.skip(usize::MAX);
         }
         if (self.queued_frames() as f64) < self.latency_frames() {
@@ -176,6 +193,8 @@ impl<T: Sample> DriftConsumer<T> {
             self.steering.restart();
             (self.fade_in_left, self.fade_out_left) = (self.reserve_frames, self.fade_out_frames);
             self.state = State::Playing;
+        } else {
+            self.underruns += 1;
         }
     }
 
@@ -184,6 +203,7 @@ impl<T: Sample> DriftConsumer<T> {
         let has_gap = self.shared.overflows.load(Ordering::Acquire) != self.overflows_cleared;
         if has_gap || self.queued_frames() as f64 > 2.0 * self.latency_frames() {
             self.overruns += 1;
+            self.expects_overflow = true;
             self.state = State::FadingOut;
         } else {
             let config = &self.shared.config;

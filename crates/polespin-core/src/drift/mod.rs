@@ -2,6 +2,7 @@
 
 mod consumer;
 mod producer;
+mod status;
 mod steering;
 
 use std::sync::Arc;
@@ -10,8 +11,9 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Filter, Ratio, Sample, Varispeed};
 
-pub use consumer::{DriftConsumer, DriftStatus};
+pub use consumer::DriftConsumer;
 pub use producer::DriftProducer;
+pub use status::DriftStatus;
 
 const MIN_LATENCY: Duration = Duration::from_millis(3);
 const MAX_LATENCY: Duration = Duration::from_secs(10);
@@ -41,7 +43,8 @@ pub struct DriftConfig {
 /// a control loop steers, so that the latency stays constant and no frame is dropped or repeated.
 /// The true ratio may be up to 4,000 ppm from the nominal one. Audio plays from the start, and with
 /// each clock within 1,000 ppm the loop locks in under 10 s. If either side stalls, the output
-/// fades out, the event is counted, and playing resumes at the same latency.
+/// fades out, the event is counted, and playing resumes at the same latency. If the latency is too
+/// short for the blocks, [`DriftStatus::latency_too_short`] says so.
 ///
 /// Only this call allocates. Both halves are real-time safe, but drop them on another thread.
 ///
@@ -90,6 +93,8 @@ pub fn drift_queue<T: Sample>(
         epoch: Instant::now(),
         written_at_epoch: AtomicU64::default(),
         overflows: AtomicU64::default(),
+        refused_frames: AtomicU64::default(),
+        longest_push: AtomicU64::default(),
     });
     Ok((
         DriftProducer::new(writer, Arc::clone(&shared)),
@@ -107,6 +112,10 @@ struct Shared {
     written_at_epoch: AtomicU64,
     /// The pushes that did not fit.
     overflows: AtomicU64,
+    /// The frames in them that did not.
+    refused_frames: AtomicU64,
+    /// The most frames in one push.
+    longest_push: AtomicU64,
 }
 
 impl Shared {

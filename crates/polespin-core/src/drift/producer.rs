@@ -35,12 +35,20 @@ impl<T: Sample> DriftProducer<T> {
     /// [`Error::PartialFrame`].
     pub fn push(&mut self, input: &[T], now: Instant) -> Result<usize, Error> {
         let channels = self.shared.config.channels;
-        if interleaved_frames(input.len(), channels)? == 0 {
+        let offered = interleaved_frames(input.len(), channels)? as u64;
+        if offered == 0 {
             return Ok(0);
         }
+        self.shared
+            .longest_push
+            .fetch_max(offered, Ordering::Relaxed);
         // The capacity and every read are whole frames, so what fits is too.
         let (queued, dropped) = self.queue.push_partial_slice(input);
         if !dropped.is_empty() {
+            let refused = (dropped.len() / channels) as u64;
+            self.shared
+                .refused_frames
+                .fetch_add(refused, Ordering::Relaxed);
             self.shared.overflows.fetch_add(1, Ordering::Release);
         }
         let frames = queued.len() / channels;

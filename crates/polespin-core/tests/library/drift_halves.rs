@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use polespin_core::{DriftConfig, Error, Filter, Quality, drift_queue};
+use polespin_core::{DriftConfig, DriftStatus, Error, Filter, Quality, drift_queue};
 
 const STEREO: DriftConfig = DriftConfig {
     input_hz: 48_000.0,
@@ -115,5 +115,55 @@ fn any_blocks_and_times_give_bounded_output_at_any_ratio() {
             }
         }
         assert!(played > 100, "{played}");
+    }
+}
+
+/// Runs both halves for 3 s at 48 kHz. Returns the status, and the frames pushed and heard.
+fn run_with_blocks(latency: Duration, push: usize, pull: usize) -> (DriftStatus, usize, usize) {
+    let config = DriftConfig { latency, ..STEREO };
+    let (mut producer, mut consumer) =
+        drift_queue(&Filter::preset(Quality::Standard), config).unwrap();
+    let (input, mut output) = (vec![0.5_f32; 2 * push], vec![0.0; 2 * pull]);
+    let (start, mut pushed, mut heard) = (Instant::now(), 0, 0);
+    for frame in (0..144_000).step_by(64) {
+        let now = start + Duration::from_secs_f64(frame as f64 / 48e3);
+        if frame % push == 0 {
+            producer.push(&input, now).unwrap();
+            pushed += push;
+        }
+        if frame % pull == 0 {
+            consumer.pull(&mut output, now).unwrap();
+            heard += output.iter().filter(|&&sample| sample != 0.0).count() / 2;
+        }
+    }
+    (consumer.status(), pushed, heard)
+}
+
+#[test]
+fn blocks_too_long_for_the_latency_are_reported_and_every_loss_is_counted() {
+    let latency = Duration::from_millis(25);
+    for (push, pull) in [
+        (4096, 4096),
+        (4096, 256),
+        (256, 4096),
+        (2048, 64),
+        (1024, 1024),
+    ] {
+        let (status, pushed, heard) = run_with_blocks(latency, push, pull);
+        let case = format!("blocks of {push} and {pull}: {heard} of {pushed}, {status:?}");
+        assert!(status.latency_too_short, "{case}");
+        // The queue holds three latencies, and what is in it has not been lost.
+        let missing = pushed.saturating_sub(heard + status.dropped_frames as usize);
+        assert!(missing <= 3600 + pushed / 100, "{case}");
+        if heard + 3600 < pushed {
+            assert!(status.underruns + status.overruns > 0, "{case}");
+        }
+
+        let (status, pushed, heard) = run_with_blocks(status.min_latency, push, pull);
+        assert!(
+            !status.latency_too_short && heard > pushed * 9 / 10,
+            "{status:?}"
+        );
+        assert_eq!((status.underruns, status.overruns), (0, 0), "{case}");
     }
 }
