@@ -4,9 +4,11 @@ use std::marker::PhantomData;
 
 use fearless_simd::Level;
 
-use crate::{Error, Sample};
+use crate::Error;
+use crate::kernel::lanes::Lane;
+use crate::sample::{Convert, cast};
 
-const MAX_CHANNELS: usize = 64;
+pub(crate) const MAX_CHANNELS: usize = 64;
 
 pub(crate) fn check_channels(channels: usize) -> Result<usize, Error> {
     if (1..=MAX_CHANNELS).contains(&channels) {
@@ -23,40 +25,73 @@ pub(crate) struct Frames<Count = usize> {
     pub output: Count,
 }
 
-/// Input, read in order as interleaved `f64`.
-pub(crate) trait Source {
-    fn read(&mut self, level: Level, frames: usize, to: &mut [f64]);
+/// Input, read in order as interleaved `E`.
+pub(crate) trait Read<E> {
+    fn read(&mut self, level: Level, frames: usize, to: &mut [E]);
 }
 
-/// Output, written in order from interleaved `f64`.
-pub(crate) trait Sink {
-    fn write(&mut self, level: Level, frames: usize, from: &[f64]);
+/// Output, written in order from interleaved `E`.
+pub(crate) trait Write<E> {
+    fn write(&mut self, level: Level, frames: usize, from: &[E]);
 }
 
-/// Endless zeros.
-pub(crate) struct Silence;
+/// Input for kernels of either precision.
+pub(crate) trait Source: Read<f32> + Read<f64> {}
+impl<T: Read<f32> + Read<f64>> Source for T {}
 
-impl Source for Silence {
-    fn read(&mut self, _: Level, _: usize, to: &mut [f64]) {
-        to.fill(0.0);
+/// Output for kernels of either precision.
+pub(crate) trait Sink: Write<f32> + Write<f64> {}
+impl<T: Write<f32> + Write<f64>> Sink for T {}
+
+/// So many frames of a source, and then endless silence.
+pub(crate) struct Padded<S> {
+    pub source: S,
+    pub frames: usize,
+}
+
+/// Nothing but silence.
+pub(crate) const SILENCE: Padded<&[f64]> = Padded {
+    source: &[],
+    frames: 0,
+};
+
+impl<E: Lane, S: Read<E>> Read<E> for Padded<S> {
+    fn read(&mut self, level: Level, frames: usize, to: &mut [E]) {
+        let real = frames.min(self.frames);
+        self.frames -= real;
+        let (filled, silent) = to.split_at_mut(to.len() / frames.max(1) * real);
+        self.source.read(level, real, filled);
+        silent.fill(E::default());
     }
 }
 
-impl<T: Sample> Source for &[T] {
+impl<E, T: Convert<E>> Read<E> for &[T] {
     #[inline]
-    fn read(&mut self, level: Level, _: usize, to: &mut [f64]) {
+    fn read(&mut self, level: Level, _: usize, to: &mut [E]) {
         let (now, later) = self.split_at(to.len());
-        T::widen(level, now, to);
+        T::load(level, now, to);
         *self = later;
     }
 }
 
-impl<T: Sample> Sink for &mut [T] {
+impl<E, T: Convert<E>> Write<E> for &mut [T] {
     #[inline]
-    fn write(&mut self, level: Level, _: usize, from: &[f64]) {
+    fn write(&mut self, level: Level, _: usize, from: &[E]) {
         let (now, later) = std::mem::take(self).split_at_mut(from.len());
-        T::narrow(level, from, now);
+        T::store(level, from, now);
         *self = later;
+    }
+}
+
+/// Appends, in pieces that stay in the first-level cache.
+impl<E, T: Convert<E> + Default> Write<E> for Vec<T> {
+    fn write(&mut self, level: Level, _: usize, from: &[E]) {
+        self.reserve(from.len());
+        for piece in from.chunks(1024) {
+            let start = self.len();
+            self.resize(start + piece.len(), T::default());
+            T::store(level, piece, &mut self[start..]);
+        }
     }
 }
 
@@ -77,21 +112,21 @@ impl<Channels, T> Planar<Channels, T> {
     }
 }
 
-impl<T: Sample, C: AsRef<[T]>> Source for Planar<&[C], T> {
-    fn read(&mut self, level: Level, frames: usize, to: &mut [f64]) {
+impl<E: Lane, T: Convert<E>, C: AsRef<[T]>> Read<E> for Planar<&[C], T> {
+    fn read(&mut self, level: Level, frames: usize, to: &mut [E]) {
         let range = self.done..self.done + frames;
         self.done = range.end;
         match self.channels {
-            [mono] => T::widen(level, &mono.as_ref()[range], to),
+            [mono] => T::load(level, &mono.as_ref()[range], to),
             [left, right] => {
                 let pair = [left, right].map(|channel| &channel.as_ref()[range.clone()]);
-                T::widen_stereo(level, pair, to);
+                T::load_stereo(level, pair, to);
             }
             many => {
                 for (index, channel) in many.iter().enumerate() {
                     let from = &channel.as_ref()[range.clone()];
-                    for (frame, sample) in to.chunks_exact_mut(many.len()).zip(from) {
-                        frame[index] = sample.to_f64();
+                    for (frame, &sample) in to.chunks_exact_mut(many.len()).zip(from) {
+                        frame[index] = cast(sample);
                     }
                 }
             }
@@ -99,14 +134,25 @@ impl<T: Sample, C: AsRef<[T]>> Source for Planar<&[C], T> {
     }
 }
 
-impl<T: Sample, C: AsMut<[T]>> Sink for Planar<&mut [C], T> {
-    fn write(&mut self, level: Level, frames: usize, from: &[f64]) {
-        let count = self.channels.len();
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            let to = &mut channel.as_mut()[self.done..][..frames];
-            T::narrow_channel(level, from, index, count, to);
+impl<E: Lane, T: Convert<E>, C: AsMut<[T]>> Write<E> for Planar<&mut [C], T> {
+    fn write(&mut self, level: Level, frames: usize, from: &[E]) {
+        let (range, count) = (self.done..self.done + frames, self.channels.len());
+        self.done = range.end;
+        match &mut *self.channels {
+            [mono] => T::store(level, from, &mut mono.as_mut()[range]),
+            [left, right] => {
+                let pair = [left, right].map(|channel| &mut channel.as_mut()[range.clone()]);
+                T::store_stereo(level, from, pair);
+            }
+            many => {
+                for (index, channel) in many.iter_mut().enumerate() {
+                    let to = &mut channel.as_mut()[range.clone()];
+                    for (sample, frame) in to.iter_mut().zip(from.chunks_exact(count)) {
+                        *sample = cast(frame[index]);
+                    }
+                }
+            }
         }
-        self.done += frames;
     }
 }
 

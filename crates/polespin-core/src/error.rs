@@ -11,7 +11,7 @@ use num_complex::Complex64;
 pub enum Error {
     /// A sample rate, in hertz, that is not a positive finite number.
     Rate(f64),
-    /// A fixed ratio, in input frames per output frame, outside 1/256 to 256.
+    /// A fixed ratio or a flush's speed, in input frames per output frame, outside 1/256 to 256.
     Ratio(f64),
     /// A speed or rate for one frame outside 0 to 256.
     Speed {
@@ -121,6 +121,8 @@ pub enum Error {
     IllConditioned(f64),
     /// A queue's latency outside 3 ms to 10 s, or of more than a million frames.
     Latency(Duration),
+    /// A reader's start, in input frames, outside 0 to 1e6.
+    Start(f64),
 }
 
 impl fmt::Display for Error {
@@ -136,6 +138,7 @@ impl fmt::Display for Error {
             }
             Self::Cutoff(factor) => write!(f, "cutoff factor {factor} is outside 0.01 to 1"),
             Self::Advance(frames) => write!(f, "cannot start {frames} output frames in"),
+            Self::Start(frames) => write!(f, "start {frames} is outside 0 to 1e6 input frames"),
             Self::Channels(count) => write!(f, "channel count {count} is outside 1 to 64"),
             Self::PartialFrame { samples, channels } => write!(
                 f,

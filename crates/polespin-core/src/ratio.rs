@@ -101,6 +101,11 @@ impl Ratio {
         self.output
     }
 
+    /// The frames of the faster side after which both sides' frames meet again.
+    pub(crate) fn period(self) -> u64 {
+        self.input.max(self.output)
+    }
+
     /// The length of a clip of `input_frames` after conversion, rounded to the nearest frame.
     pub fn output_len(self, input_frames: u64) -> u64 {
         let (input, output) = (u128::from(self.input), u128::from(self.output));

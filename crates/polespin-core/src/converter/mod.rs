@@ -1,8 +1,11 @@
 //! Conversion at a fixed ratio.
 
+mod chunks;
 mod stream;
 
-use crate::buffers::{self, Frames, Planar, Silence, Sink, Source};
+use std::fmt;
+
+use crate::buffers::{self, Frames, Planar, SILENCE, Sink, Source};
 use crate::filter::Branch;
 use crate::{Error, Filter, Ratio, Sample, kernel};
 use stream::Stream;
@@ -20,8 +23,11 @@ const MAX_ADVANCE: f64 = 1e9;
 /// A ratio of 1 still filters. Only [`new`](Self::new) allocates; every other method is
 /// real-time safe.
 ///
-/// A sample that is not finite spoils the output for up to 256 frames of the faster side; then
-/// the filter starts afresh. A tail ends in exact zeros once it is below `1e-30`.
+/// A stereo converter at [`Standard`](crate::Quality::Standard) takes under 8 KB. Where the
+/// ratio's period is short, as between the common rates, it also keeps up to 32 KB of taps, which
+/// its clones share. For many streams at one ratio, clone one converter.
+///
+/// A sample that is not finite counts as silence, and a tail ends in exact zeros.
 ///
 /// ```
 /// use polespin_core::{Converter, Filter, Quality, Ratio};
@@ -34,13 +40,24 @@ const MAX_ADVANCE: f64 = 1e9;
 /// assert!((output[2 * 479] - 0.25).abs() < 1e-4);
 /// # Ok::<(), polespin_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Converter {
     stream: Stream,
     ratio: Ratio,
     /// The filter's delay at DC, in output frames.
     filter_delay: f64,
     advance: f64,
+}
+
+impl fmt::Debug for Converter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Converter")
+            .field("ratio", &self.ratio)
+            .field("channels", &self.channels())
+            .field("delay", &self.delay())
+            .field("frames", &self.stream.total)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Converter {
@@ -50,10 +67,14 @@ impl Converter {
     /// [`Error::Channels`], or [`Error::PoleTooFast`] for a pole of magnitude above 100.
     pub fn new(filter: &Filter, ratio: Ratio, channels: usize) -> Result<Self, Error> {
         let mut converter = Self::from_branches(filter.branches(), ratio, channels)?;
+        converter
+            .stream
+            .keep_period(ratio.period(), filter.precision().at_speed(ratio.speed()));
         converter.filter_delay = filter.group_delay(0.0) / ratio.speed().min(1.0);
         Ok(converter)
     }
 
+    /// One that keeps no period.
     pub(crate) fn from_branches(
         branches: &[Branch],
         ratio: Ratio,
@@ -86,6 +107,9 @@ impl Converter {
     /// Resets the converter, and leaves out the first `output_frames`, which need not be whole,
     /// of this and every later stream. `advance(delay())` aligns the output with the input.
     ///
+    /// Call it before cloning. Kept taps hold for one start within a frame, so a converter that
+    /// shares them and moves its start does without them, and is slower.
+    ///
     /// # Errors
     /// [`Error::Advance`] outside 0 to 1e9.
     pub fn advance(&mut self, output_frames: f64) -> Result<(), Error> {
@@ -94,6 +118,7 @@ impl Converter {
         }
         self.advance = output_frames;
         self.reset();
+        self.stream.refit_period();
         Ok(())
     }
 
@@ -240,7 +265,7 @@ impl Converter {
         buffers::check_output(output, room)?;
         let input = self.input_frames_for(output);
         self.stream
-            .run(Frames { input, output }, &mut Silence, sink);
+            .run(Frames { input, output }, &mut { SILENCE }, sink);
         self.reset();
         Ok(output)
     }

@@ -1,50 +1,34 @@
-//! A fixed-ratio stream: counts its frames, and takes them through the kernel chunk by chunk.
+//! A fixed-ratio stream: counts its frames, and places its start.
 
 use fearless_simd::Level;
 
+use super::chunks::{Call, Chunks};
 use crate::Ratio;
 use crate::buffers::{Frames, Sink, Source};
 use crate::filter::Branch;
-use crate::kernel::state::State;
-use crate::kernel::{self, Chunk, Form, TIDY_FRAMES};
+use crate::kernel::Form;
+use crate::kernel::lanes::Precision;
 use crate::ratio::MAX_TERM;
-use crate::steady::{Basis, Phase, Steady, Timing, drift_free_frames};
+use crate::steady::{Phase, Steady, Timing, drift_free_frames};
 
-/// The most frames in a chunk.
-const CHUNK_FRAMES: usize = 128;
-
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Stream {
     pub level: Level,
     /// The frames taken and given since the start.
     pub total: Frames<u64>,
     branches: Box<[Branch]>,
     steady: Steady,
-    state: State,
     /// The length of an input and of an output frame, in units fine enough for any start.
     units: Frames<u64>,
     /// Output frames that lie before the start, and are computed but not given.
     hidden: usize,
-    until_tidy: usize,
-    input: Box<[f64]>,
-    output: Box<[f64]>,
+    chunks: Chunks,
 }
 
 impl Stream {
     pub fn new(branches: &[Branch], ratio: Ratio, channels: usize) -> Self {
         let (input, output) = (ratio.input_frames(), ratio.output_frames());
-        let frame = input.min(output) as f64 / input.max(output) as f64;
-        let form = if input <= output {
-            Form::Up
-        } else {
-            Form::Down
-        };
-        let timing = Timing {
-            form,
-            basis: Basis::cheapest(branches),
-            tick: 1.0,
-            frame,
-        };
+        let timing = Timing::fixed(branches, ratio);
         let mut steady = Steady::new(timing, branches.len());
         timing.design(branches, &mut steady.constants);
         steady.anchor_frames = drift_free_frames(branches);
@@ -54,22 +38,26 @@ impl Stream {
             total: Frames::default(),
             branches: branches.into(),
             steady,
-            state: State::new(branches.len(), channels),
             units: Frames {
                 input: output * fineness,
                 output: input * fineness,
             },
             hidden: 0,
-            until_tidy: 0,
-            input: vec![0.0; CHUNK_FRAMES * channels].into(),
-            output: vec![0.0; CHUNK_FRAMES * channels].into(),
+            chunks: Chunks::new(timing, branches, channels),
         };
         stream.restart(0);
         stream
     }
 
+    /// Keeps the taps of `period` frames, if they fit. Call it before the first frame.
+    pub fn keep_period(&mut self, period: u64, precision: Precision) {
+        self.chunks
+            .keep(&self.steady, &self.branches, period, precision);
+    }
+
+    #[inline]
     pub fn channels(&self) -> usize {
-        self.state.channels
+        self.chunks.channels()
     }
 
     /// The length of an output frame in the units of [`restart`](Self::restart).
@@ -94,9 +82,13 @@ impl Stream {
                 period: output,
             },
         });
-        self.state.clear();
+        self.chunks.restart(self.steady.phase);
         self.total = Frames::default();
-        self.until_tidy = TIDY_FRAMES;
+    }
+
+    /// Fits the kept period to a new start, unless a clone shares it.
+    pub fn refit_period(&mut self) {
+        self.chunks.refit(&self.steady, &self.branches);
     }
 
     /// All that `input` more frames yield.
@@ -129,52 +121,19 @@ impl Stream {
 
     /// Converts `frames`, of which one count came from the other.
     pub fn run(&mut self, frames: Frames, source: &mut dyn Source, sink: &mut dyn Sink) {
-        let (form, channels, level) = (self.steady.timing.form, self.channels(), self.level);
-        let computed = match (frames.output, form) {
+        let output = match (frames.output, self.steady.timing.form) {
             (0, Form::Up) if frames.input > 0 => self.steady.phase.frames_within(frames.input),
             (0, Form::Down) => self.steady.phase.ticks_in(frames.input),
             (output, _) => self.with_hidden(output),
         };
-        let (mut fast_left, mut slow_left) = match form {
-            Form::Up => (computed, frames.input),
-            Form::Down => (frames.input, computed),
+        let call = Call {
+            level: self.level,
+            frames: Frames { output, ..frames },
+            hidden: self.hidden,
         };
-        let checkpoint_frames = TIDY_FRAMES.min(self.steady.anchor_frames);
-        while fast_left > 0 {
-            let until_checkpoint = ((self.until_tidy - 1) & (checkpoint_frames - 1)) + 1;
-            let fast = fast_left.min(until_checkpoint).min(CHUNK_FRAMES);
-            let slow = if fast == fast_left {
-                slow_left
-            } else {
-                self.steady.phase.ticks_in(fast)
-            };
-            (fast_left, slow_left) = (fast_left - fast, slow_left - slow);
-            let (read, made) = match form {
-                Form::Up => (slow, fast),
-                Form::Down => (fast, slow),
-            };
-            let input = &mut self.input[..read * channels];
-            let output = &mut self.output[..made * channels];
-            source.read(level, read, input);
-            let chunk = Chunk {
-                input,
-                output,
-                add: false,
-            };
-            self.steady
-                .run(level, &self.branches, &mut self.state, fast, chunk);
-            let hidden = self.hidden.min(made);
-            self.hidden -= hidden;
-            sink.write(level, made - hidden, &output[hidden * channels..]);
-            if fast == until_checkpoint {
-                self.steady.checkpoint();
-            }
-            self.until_tidy -= fast;
-            if self.until_tidy == 0 {
-                kernel::tidy(level, &mut self.state);
-                self.until_tidy = TIDY_FRAMES;
-            }
-        }
+        self.chunks
+            .run(call, (&mut self.steady, &self.branches), source, sink);
+        self.hidden = self.hidden.saturating_sub(output);
         self.total.input += frames.input as u64;
         self.total.output += frames.output as u64;
     }

@@ -57,13 +57,9 @@ impl Filter {
         let passband = &powers[..=last.unwrap_or(0)];
         let lowest = passband.iter().copied().fold(peak, f64::min);
         let pass_edge = (passband.len() - 1) as f64 / STEPS as f64;
-        Ok(Self {
-            branches: transfer.partial_fractions(peak.sqrt())?,
-            transfer,
-            pass_edge,
-            stop_edge: 2.0 - pass_edge,
-            ripple_db: 10.0 * (peak / lowest).log10(),
-        })
+        let branches = transfer.partial_fractions(peak.sqrt())?;
+        let (edges, ripple_db) = ([pass_edge, 2.0 - pass_edge], 10.0 * (peak / lowest).log10());
+        Ok(Self::new(transfer, branches, edges, ripple_db))
     }
 }
 

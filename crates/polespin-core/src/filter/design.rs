@@ -148,13 +148,9 @@ impl Filter {
             gain: 1.0,
         };
         transfer.gain = 1.0 / transfer.at(0.0.into()).re;
-        Ok(Self {
-            branches: transfer.partial_fractions(1.0)?,
-            transfer,
-            pass_edge: design.pass_edge,
-            stop_edge: design.pass_edge * prototype.stop_edge,
-            ripple_db: design.ripple_db,
-        })
+        let branches = transfer.partial_fractions(1.0)?;
+        let edges = [design.pass_edge, design.pass_edge * prototype.stop_edge];
+        Ok(Self::new(transfer, branches, edges, design.ripple_db))
     }
 }
 

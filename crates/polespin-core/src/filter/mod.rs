@@ -7,14 +7,21 @@ mod ladder;
 mod preset;
 mod prototype;
 mod response;
+mod rounding;
+mod tables;
 mod two_sided;
+
+use std::fmt;
 
 use num_complex::Complex64;
 
 use crate::Error;
+use crate::kernel::lanes::{LANES, Precision};
+use crate::kernel::table::Table;
 
 pub use design::{Design, Family, Spec};
 pub use preset::Quality;
+pub(crate) use tables::{SharedTable, TableSlot};
 pub(crate) use two_sided::TwoSided;
 
 /// The most poles that a filter may have.
@@ -38,7 +45,8 @@ pub(crate) struct Branch {
 /// rates, so one filter serves every ratio. Times are in those ticks, and frequencies are fractions
 /// of that clock's Nyquist frequency.
 ///
-/// Making a filter allocates, so do it off the audio thread.
+/// Making a filter allocates, so do it off the audio thread. It holds 21 KB of tables for every
+/// eight branches, which its clones and all moving converters that use it share.
 ///
 /// ```
 /// use polespin_core::{Filter, Quality};
@@ -47,16 +55,44 @@ pub(crate) struct Branch {
 /// assert!(filter.magnitude_db(20_000.0 / 22_050.0).abs() < 0.01);
 /// assert!(filter.total_rejection_db() > 130.0);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Filter {
     transfer: Transfer,
     branches: Vec<Branch>,
     pass_edge: f64,
     stop_edge: f64,
     ripple_db: f64,
+    /// One for each bank.
+    tables: Vec<SharedTable>,
+    /// Only the fast preset has it, and may run in `f32`.
+    single_table: Option<&'static Table<f32>>,
+}
+
+impl fmt::Debug for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Filter")
+            .field("transfer", &self.transfer)
+            .field("pass_edge", &self.pass_edge)
+            .field("stop_edge", &self.stop_edge)
+            .field("ripple_db", &self.ripple_db)
+            .field("precision", &self.precision())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Filter {
+    fn new(transfer: Transfer, branches: Vec<Branch>, edges: [f64; 2], ripple_db: f64) -> Self {
+        Self {
+            tables: branches.chunks(LANES).map(SharedTable::new).collect(),
+            single_table: None,
+            transfer,
+            branches,
+            pass_edge: edges[0],
+            stop_edge: edges[1],
+            ripple_db,
+        }
+    }
+
     /// The number of poles.
     pub fn order(&self) -> usize {
         self.transfer.poles.len()
@@ -86,6 +122,21 @@ impl Filter {
 
     pub(crate) fn branches(&self) -> &[Branch] {
         &self.branches
+    }
+
+    pub(crate) fn tables(&self) -> &[SharedTable] {
+        &self.tables
+    }
+
+    pub(crate) fn single_table(&self) -> Option<&'static Table<f32>> {
+        self.single_table
+    }
+
+    pub(crate) fn precision(&self) -> Precision {
+        match self.single_table {
+            Some(_) => Precision::Single,
+            None => Precision::Double,
+        }
     }
 }
 

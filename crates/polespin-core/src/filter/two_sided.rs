@@ -1,15 +1,12 @@
 //! The zero-phase filter `H(s) H(-s)` of the paper's section VIII.
 
 use super::{Branch, Design, Filter, Quality};
-
-/// What the part of the response that is cut off may add up to: 240 dB down.
-const NEGLIGIBLE: f64 = 1e-12;
+use crate::kernel::lanes::Precision;
 
 /// An even impulse response, `g(t) = sum Re(residue * exp(pole * |t|))`.
 pub(crate) struct TwoSided {
     pub branches: Vec<Branch>,
-    /// The ticks beyond which the response, all added up, is negligible.
-    pub reach: f64,
+    pub precision: Precision,
 }
 
 impl TwoSided {
@@ -20,32 +17,47 @@ impl TwoSided {
         // preset's stop edge allows, which also makes the response shortest.
         let (order, stop_db) = match quality {
             Quality::Paper => (6, 40.5),
+            Quality::Fast => (10, 72.0),
             Quality::Standard => (12, 93.0),
             Quality::High => (16, 102.0),
             Quality::Master => (22, 121.0),
         };
         let preset = quality.design();
-        let half = Filter::design(Design {
+        let mut half = Filter::design(Design {
             order,
             stop_db,
             ripple_db: preset.ripple_db / 2.0,
             ..preset
         })
         .expect("every preset is a valid design");
+        let mut precision = Precision::Double;
+        if quality == Quality::Fast {
+            (half, precision) = (half.with_single_poles(), Precision::Single);
+        }
         let branches: Vec<Branch> = (half.branches.iter())
             .map(|&Branch { pole, residue }| Branch {
                 pole,
                 residue: residue * half.transfer.at(-pole),
             })
             .collect();
+        Self {
+            branches,
+            precision,
+        }
+    }
+
+    /// The ticks beyond which the response of `branches`, all added up, is negligible: 240 dB down,
+    /// or 150 dB for `f32`.
+    pub fn reach(&self, branches: &[Branch]) -> usize {
+        let negligible = match self.precision {
+            Precision::Double => 1e-12,
+            Precision::Single => 3e-8,
+        };
         let reach = |branch: &Branch| {
             let decay = -branch.pole.re;
-            (branch.residue.norm() / decay / NEGLIGIBLE).ln() / decay
+            (branch.residue.norm() / decay / negligible).ln() / decay
         };
-        Self {
-            reach: branches.iter().map(reach).fold(0.0, f64::max),
-            branches,
-        }
+        branches.iter().map(reach).fold(0.0, f64::max).ceil() as usize
     }
 
     /// `g(0)`.

@@ -2,23 +2,20 @@
 
 use std::hint::cold_path;
 
-use fearless_simd::{f64x2, prelude::*};
+use fearless_simd::prelude::*;
 
-use super::lanes::{LANES, Pair, Vector};
-
-/// A state below this is set to zero, long before it is a denormal number in `f64` or the output
-/// is one in `f32`.
-const SMALLEST: f64 = 1e-30;
+use super::lanes::{LANES, Lane, Pair};
+use super::vector::Vector;
 
 /// The filter's state, bank by bank and within a bank channel by channel.
-#[derive(Clone, Debug)]
-pub(crate) struct State {
-    pub pairs: Box<[Pair]>,
+#[derive(Clone)]
+pub(crate) struct State<E = f64> {
+    pub pairs: Box<[Pair<E>]>,
     pub channels: usize,
     pub branches: usize,
 }
 
-impl State {
+impl<E: Lane> State<E> {
     pub fn new(branches: usize, channels: usize) -> Self {
         Self {
             pairs: vec![Pair::default(); branches.div_ceil(LANES) * channels].into(),
@@ -31,30 +28,29 @@ impl State {
         self.pairs.fill(Pair::default());
     }
 
-    /// Ends decayed tails in exact zeros, and forgets an input that was not finite.
+    /// Ends decayed tails in exact zeros, and forgets an overflow.
     #[inline(always)]
-    pub fn tidy(&mut self) {
-        for lanes in self.pairs.iter_mut().flat_map(|pair| &mut pair.0) {
-            for value in &mut lanes.0 {
-                let keep = (value.abs() > SMALLEST) & (value.abs() < f64::INFINITY);
-                *value = if keep { *value } else { 0.0 };
-            }
+    pub fn tidy<S: Simd>(&mut self, simd: S) {
+        for row in self.pairs.iter_mut().flat_map(|pair| &mut pair.0) {
+            tidied(simd, E::Bank::<S>::from_slice(simd, row)).store_slice(row);
         }
     }
+}
+
+/// `values`, with zeros for those that are tiny or not finite.
+#[inline(always)]
+pub(super) fn tidied<S: Simd, E: Lane, V: SimdFloat<S, Element = E>>(simd: S, values: V) -> V {
+    let (smallest, infinity) = (
+        V::splat(simd, E::SMALLEST),
+        V::splat(simd, E::from_f64(f64::INFINITY)),
+    );
+    let keep = values.abs().simd_gt(smallest) & values.abs().simd_lt(infinity);
+    keep.select(values, V::splat(simd, E::default()))
 }
 
 /// One bank's states in all channels. Mono and stereo fit in registers; more stay in memory.
 pub(crate) trait Channels<S: Simd, V: Vector<S>> {
     fn count(&self) -> usize;
-    /// Cuts interleaved input and output into frames.
-    fn frames<'a>(
-        &self,
-        input: &'a [f64],
-        output: &'a mut [f64],
-    ) -> (
-        impl Iterator<Item = &'a [f64]> + use<'a, Self, S, V>,
-        impl Iterator<Item = &'a mut [f64]> + use<'a, Self, S, V>,
-    );
     fn get(&self, simd: S, channel: usize) -> [V; 2];
     fn set(&mut self, channel: usize, state: [V; 2]);
 
@@ -68,7 +64,7 @@ pub(crate) trait Channels<S: Simd, V: Vector<S>> {
 
     /// Sums the branches' outputs, `branches(state)`, into `frame`: on top of it if `add`.
     #[inline(always)]
-    fn emit(&self, simd: S, frame: &mut [f64], add: bool, branches: impl Fn([V; 2]) -> V) {
+    fn emit(&self, simd: S, frame: &mut [V::Element], add: bool, branches: impl Fn([V; 2]) -> V) {
         sum_into(
             simd,
             frame,
@@ -83,7 +79,7 @@ pub(crate) trait Channels<S: Simd, V: Vector<S>> {
     fn update_and_emit(
         &mut self,
         simd: S,
-        frame: &mut [f64],
+        frame: &mut [V::Element],
         add: bool,
         step: impl Fn(usize, [V; 2]) -> ([V; 2], V),
     ) {
@@ -104,21 +100,17 @@ pub(crate) trait Channels<S: Simd, V: Vector<S>> {
 #[inline(always)]
 fn sum_into<S: Simd, V: Vector<S>>(
     simd: S,
-    frame: &mut [f64],
+    frame: &mut [V::Element],
     add: bool,
     mut branches: impl FnMut(usize) -> V,
 ) {
     let (pairs, odd) = frame.as_chunks_mut::<2>();
     for (index, pair) in pairs.iter_mut().enumerate() {
-        let mut sums = V::sum_two(simd, branches(2 * index), branches(2 * index + 1));
-        if add {
-            cold_path();
-            sums += f64x2::load_array(simd, *pair);
-        }
-        sums.store_array(pair);
+        let vectors = [branches(2 * index), branches(2 * index + 1)];
+        V::sum_two(simd, vectors, pair, add);
     }
     if let [last] = odd {
-        let mut sum = branches(2 * pairs.len()).sum();
+        let mut sum = branches(2 * pairs.len()).sum(simd);
         if add {
             cold_path();
             sum += *last;
@@ -133,26 +125,6 @@ impl<S: Simd, V: Vector<S>, const COUNT: usize> Channels<S, V> for [[V; 2]; COUN
         COUNT
     }
 
-    /// Arrays take fewer instructions to step through than slices.
-    #[inline(always)]
-    fn frames<'a>(
-        &self,
-        input: &'a [f64],
-        output: &'a mut [f64],
-    ) -> (
-        impl Iterator<Item = &'a [f64]> + use<'a, S, V, COUNT>,
-        impl Iterator<Item = &'a mut [f64]> + use<'a, S, V, COUNT>,
-    ) {
-        let (input, output) = (
-            input.as_chunks::<COUNT>().0,
-            output.as_chunks_mut::<COUNT>().0,
-        );
-        (
-            input.iter().map(|frame| &frame[..]),
-            output.iter_mut().map(|frame| &mut frame[..]),
-        )
-    }
-
     #[inline(always)]
     fn get(&self, _: S, channel: usize) -> [V; 2] {
         self[channel]
@@ -164,25 +136,10 @@ impl<S: Simd, V: Vector<S>, const COUNT: usize> Channels<S, V> for [[V; 2]; COUN
     }
 }
 
-impl<'b, S: Simd, V: Vector<S>> Channels<S, V> for &'b mut [Pair] {
+impl<S: Simd, V: Vector<S>> Channels<S, V> for &mut [Pair<V::Element>] {
     #[inline(always)]
     fn count(&self) -> usize {
         self.len()
-    }
-
-    #[inline(always)]
-    fn frames<'a>(
-        &self,
-        input: &'a [f64],
-        output: &'a mut [f64],
-    ) -> (
-        impl Iterator<Item = &'a [f64]> + use<'a, 'b, S, V>,
-        impl Iterator<Item = &'a mut [f64]> + use<'a, 'b, S, V>,
-    ) {
-        (
-            input.chunks_exact(self.len()),
-            output.chunks_exact_mut(self.len()),
-        )
     }
 
     #[inline(always)]

@@ -1,61 +1,90 @@
 //! The moving kernels: complex states, and taps from the table at the times of the schedule.
 
+use std::hint::black_box;
+
 use fearless_simd::prelude::*;
 
-use super::schedule::Schedule;
-use crate::kernel::lanes::{Pair, Vector, multiply};
+use super::schedule::{Schedule, crossings};
+use crate::filter::TableSlot;
+use crate::kernel::lanes::{Lane, Pair};
 use crate::kernel::paced::{self, Pace, kick, tap};
+use crate::kernel::section::multiply;
 use crate::kernel::state::Channels;
 use crate::kernel::table::{Table, locate};
+use crate::kernel::vector::Vector;
 use crate::kernel::{Chunk, Kernel};
+
+/// What both kernels read.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a, E> {
+    /// For the decays, whose errors would add up from frame to frame.
+    pub exact: &'a [TableSlot],
+    /// For the taps. Its argument is the bank.
+    pub tables: &'a dyn Fn(usize) -> Option<&'a Table<E>>,
+    pub schedule: &'a Schedule,
+}
+
+impl<'a, E> Inputs<'a, E> {
+    #[inline(always)]
+    fn tables(&self, bank: usize) -> Option<(&'a Table, &'a Table<E>)> {
+        self.exact[bank].get().zip((self.tables)(bank))
+    }
+}
 
 /// Below the knee the clock ticks with the irregular side, so the paper's loops serve, and the
 /// position alone gives each frame's age.
-pub(super) struct Slow<'a, const READER: bool> {
-    pub tables: &'a [Table],
-    pub schedule: &'a Schedule,
+pub(super) struct Slow<'a, E, const READER: bool> {
+    pub inputs: Inputs<'a, E>,
     pub tick: f64,
 }
 
-impl<const READER: bool> Kernel for Slow<'_, READER> {
+impl<E: Lane, const READER: bool> Kernel<E> for Slow<'_, E, READER> {
+    const TAKES_MANY: bool = !E::IS_SINGLE;
+
     #[inline(always)]
-    fn run<S: Simd, V: Vector<S>>(
+    fn run<S: Simd, V: Vector<S, Element = E>, C: Channels<S, V>>(
         &mut self,
         simd: S,
         bank: usize,
-        channels: &mut impl Channels<S, V>,
-        chunk: Chunk<'_>,
+        channels: &mut C,
+        chunk: Chunk<'_, E>,
     ) {
-        let table = &self.tables[bank];
-        let mut pace = LookUp::<S, READER> {
+        let Some((exact, table)) = self.inputs.tables(bank) else {
+            return;
+        };
+        let mut pace = LookUp::<S, E, _, READER> {
             simd,
             table,
-            schedule: self.schedule,
+            positions: &self.inputs.schedule.positions,
+            ages: self.inputs.schedule.ages.getter(),
             frame: 0,
         };
         let feedback = &mut Pair::default();
-        feedback.store(table.decay::<S, V>(simd, locate(self.tick)));
+        feedback.store(exact.decay::<S, V>(simd, locate(self.tick)));
         // Left in memory, it takes no registers from the states.
-        let feedback = std::hint::black_box(&*feedback);
+        let feedback = black_box(&*feedback);
         if READER {
-            paced::up::<S, V, false>(simd, &mut pace, feedback, channels, chunk);
+            paced::up::<S, V, _, C, false>(simd, &mut pace, feedback, channels, chunk);
         } else {
-            paced::down::<S, V, false>(simd, &mut pace, feedback, channels, chunk);
+            paced::down::<S, V, _, C, false>(simd, &mut pace, feedback, channels, chunk);
         }
     }
 }
 
-struct LookUp<'a, S, const READER: bool> {
+struct LookUp<'a, S, E, Ages, const READER: bool> {
     simd: S,
-    table: &'a Table,
-    schedule: &'a Schedule,
+    table: &'a Table<E>,
+    positions: &'a [u64],
+    ages: Ages,
     frame: usize,
 }
 
-impl<S: Simd, V: Vector<S>, const READER: bool> Pace<S, V> for LookUp<'_, S, READER> {
+impl<S: Simd, V: Vector<S>, Ages: Fn(usize) -> (u64, f64), const READER: bool> Pace<S, V>
+    for LookUp<'_, S, V::Element, Ages, READER>
+{
     #[inline(always)]
     fn will_tick(&self) -> bool {
-        self.schedule.crossings_in(self.frame) > 0
+        crossings(self.positions[self.frame], self.positions[self.frame + 1]) > 0
     }
 
     #[inline(always)]
@@ -66,71 +95,89 @@ impl<S: Simd, V: Vector<S>, const READER: bool> Pace<S, V> for LookUp<'_, S, REA
     /// A reader uses its taps after advancing, a writer before.
     #[inline(always)]
     fn taps(&self) -> [V; 2] {
-        let age = self.schedule.ages.get(self.frame - usize::from(READER));
+        let age = (self.ages)(self.frame - usize::from(READER));
         self.table.mode(self.simd, age)
     }
 }
 
 /// At any speed: the states decay from one regular frame to the next, and any number of
 /// irregular frames fall between.
-pub(super) struct Free<'a, const READER: bool> {
-    pub tables: &'a [Table],
-    pub schedule: &'a Schedule,
+pub(super) struct Free<'a, E, const READER: bool> {
+    pub inputs: Inputs<'a, E>,
+    /// Whether a reader's input is the steps of a staircase.
+    pub reads_steps: bool,
 }
 
-impl<const READER: bool> Kernel for Free<'_, READER> {
+impl<E: Lane, const READER: bool> Kernel<E> for Free<'_, E, READER> {
+    const TAKES_MANY: bool = !E::IS_SINGLE;
+
     #[inline(always)]
-    fn run<S: Simd, V: Vector<S>>(
+    fn run<S: Simd, V: Vector<S, Element = E>, C: Channels<S, V>>(
         &mut self,
         simd: S,
         bank: usize,
-        channels: &mut impl Channels<S, V>,
-        chunk: Chunk<'_>,
+        channels: &mut C,
+        mut chunk: Chunk<'_, E>,
     ) {
-        let (table, schedule) = (&self.tables[bank], self.schedule);
-        let (mut inputs, mut outputs) = channels.frames(chunk.input, chunk.output);
-        let mut span = schedule.spans.get(0);
-        let mut decay = table.decay::<S, V>(simd, span);
-        for frame in 0..schedule.frames {
-            let next = schedule.spans.get(frame);
-            if (next.0, next.1.to_bits()) != (span.0, span.1.to_bits()) {
-                span = next;
-                decay = table.decay(simd, span);
+        let Some((exact, table)) = self.inputs.tables(bank) else {
+            return;
+        };
+        let (schedule, count, add) = (self.inputs.schedule, channels.count(), chunk.add);
+        let (frames, spans, ages) = (
+            schedule.frames,
+            schedule.spans.getter(),
+            schedule.ages.getter(),
+        );
+        let reads_steps = !E::IS_SINGLE && self.reads_steps;
+        let mut span = spans(0);
+        let mut decay = exact.decay::<S, V>(simd, span);
+        let mut position = schedule.positions[0];
+        for (frame, &end) in schedule.positions[1..=frames].iter().enumerate() {
+            if !schedule.is_even && spans(frame) != span {
+                span = spans(frame);
+                decay = exact.decay(simd, span);
             }
-            let count = schedule.crossings_in(frame);
+            let crossings = crossings(std::mem::replace(&mut position, end), end);
             if READER {
                 channels.update(
                     simd,
                     #[inline(always)]
                     |_, state| multiply(state, decay),
                 );
-                for nth in 0..count {
-                    let Some(input) = inputs.next() else { return };
+                for nth in 0..crossings {
+                    let Some(input) = chunk.next_input(count) else {
+                        return;
+                    };
                     kick(
                         simd,
-                        table.mode(simd, schedule.ages.get(schedule.place_of(frame, nth))),
+                        table.mode(simd, ages(nth * frames + frame)),
                         channels,
                         input,
                     );
                 }
-                let Some(output) = outputs.next() else { return };
-                channels.emit(simd, output, chunk.add, |[real, _]| real);
+                let Some(output) = chunk.next_output(count) else {
+                    return;
+                };
+                if reads_steps {
+                    tap(simd, table.step_taps.load(simd), channels, output, add);
+                } else {
+                    channels.emit(simd, output, add, |[real, _]| real);
+                }
             } else {
-                let Some(input) = inputs.next() else { return };
+                let Some(input) = chunk.next_input(count) else {
+                    return;
+                };
                 channels.update(
                     simd,
                     #[inline(always)]
                     |channel, [real, imaginary]| [real + input[channel], imaginary],
                 );
-                for nth in 0..count {
-                    let Some(output) = outputs.next() else { return };
-                    tap(
-                        simd,
-                        table.mode(simd, schedule.ages.get(schedule.place_of(frame, nth))),
-                        channels,
-                        output,
-                        chunk.add,
-                    );
+                for nth in 0..crossings {
+                    let Some(output) = chunk.next_output(count) else {
+                        return;
+                    };
+                    let taps = table.mode(simd, ages(nth * frames + frame));
+                    tap(simd, taps, channels, output, add);
                 }
                 let conjugate = [decay[0], -decay[1]];
                 channels.update(

@@ -3,14 +3,20 @@
 mod anchor;
 mod clock;
 mod controls;
+mod convert;
+mod glide;
 mod interval;
 mod loops;
 mod plan;
 mod render;
 mod sampler;
 mod schedule;
+mod start;
+mod targets;
 mod track;
 mod varispeed;
+
+use std::fmt;
 
 use fearless_simd::Level;
 
@@ -19,7 +25,7 @@ pub use plan::{PlanRequest, SteadyPlan};
 pub use sampler::Sampler;
 pub use varispeed::Varispeed;
 
-use crate::filter::Branch;
+use crate::filter::{Branch, TableSlot};
 use crate::kernel::lanes::LANES;
 use crate::kernel::state::State;
 use crate::kernel::table::{MAX_POLE, Table};
@@ -28,8 +34,9 @@ use crate::steady::{Basis, Steady, Timing};
 use crate::{Error, Filter, buffers};
 use anchor::Anchor;
 use clock::Clock;
+use convert::{BUFFER_FRAMES, STACK_CHANNELS};
+use glide::Glide;
 use plan::PLAN_BRANCHES;
-use schedule::{CHUNK_FRAMES, MAX_CROSSINGS, Schedule};
 use track::{ONE, Track, fraction, half_step};
 
 /// Which side has the speeds, and what the input is taken for.
@@ -54,37 +61,58 @@ impl Role {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Engine {
     level: Level,
     role: Role,
     clock: Clock,
     track: Track,
-    /// A holder's have the residues of the step response.
+    glide: Glide,
     branches: Box<[Branch]>,
     poles: u64,
-    tables: Box<[Table]>,
+    dc_gain: f64,
+    /// The filter's delay at DC.
+    delay_ticks: f64,
+    tables: Box<[TableSlot]>,
+    /// With it, the moving kernels may compute in `f32`.
+    single_table: Option<&'static Table<f32>>,
     state: State,
+    single_state: State<f32>,
     anchor: Anchor,
-    schedule: Box<Schedule>,
     steady: Steady,
     planned: Option<PlanRequest>,
     /// Whether the steady kernel rendered the last frame, so that its phase and taps are current.
     is_steady: bool,
     steady_frames: u64,
     until_tidy: usize,
-    /// One frame more than a chunk's: a holder keeps its last input frame in front.
-    input: Box<[f64]>,
-    output: Box<[f64]>,
+    /// A holder's last input frame.
+    held: Box<[f64]>,
+    /// Empty if the stack has room for a chunk.
+    buffer: Box<[f64]>,
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("State")
+            .field("role", &self.role)
+            .field("channels", &self.channels())
+            .field("branches", &self.state.branches)
+            .field("speed", &self.track.speed)
+            .field("position", &self.position())
+            .field("cutoff", &self.track.cutoff.after(0))
+            .field("is_planned", &self.fitting_plan().is_some())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Engine {
     fn new(role: Role, clock: Clock, filter: &Filter, channels: usize) -> Result<Self, Error> {
         let channels = buffers::check_channels(channels)?;
         let room = filter.branches().len().max(PLAN_BRANCHES);
-        let (input_frames, output_frames) = match role {
-            Role::Writer => (CHUNK_FRAMES, MAX_CROSSINGS),
-            _ => (MAX_CROSSINGS, CHUNK_FRAMES),
+        let heap_channels = if channels > STACK_CHANNELS {
+            channels
+        } else {
+            0
         };
         let unplanned = Timing {
             form: Form::Up,
@@ -98,18 +126,22 @@ impl Engine {
             clock,
             track: Track::new(1.0),
             branches: vec![filter.branches()[0]; room].into(),
+            glide: Glide::default(),
             poles: 0,
-            tables: vec![Table::default(); room.div_ceil(LANES)].into(),
+            dc_gain: 0.0,
+            delay_ticks: 0.0,
+            single_table: None,
+            single_state: State::new(LANES, channels.min(STACK_CHANNELS)),
+            tables: vec![TableSlot::Empty; room.div_ceil(LANES)].into(),
             state: State::new(room, channels),
             anchor: Anchor::Now(role.form(true)),
-            schedule: Schedule::new(),
             steady: Steady::new(unplanned, PLAN_BRANCHES),
             planned: None,
             is_steady: false,
             steady_frames: 0,
             until_tidy: TIDY_FRAMES,
-            input: vec![0.0; (input_frames + 1) * channels].into(),
-            output: vec![0.0; output_frames * channels].into(),
+            held: vec![0.0; channels].into(),
+            buffer: vec![0.0; BUFFER_FRAMES * heap_channels].into(),
         };
         engine.set_filter(filter)?;
         Ok(engine)
@@ -126,19 +158,16 @@ impl Engine {
             return Err(Error::TooManyBranches { branches, room });
         }
         crate::kernel::check_poles(branches, MAX_POLE)?;
-        for (own, &Branch { pole, residue }) in self.branches.iter_mut().zip(branches) {
-            let residue = match self.role {
-                Role::Holder => residue / pole,
-                _ => residue,
-            };
-            *own = Branch { pole, residue };
-        }
+        self.branches[..branches.len()].copy_from_slice(branches);
         self.state.branches = branches.len();
         self.poles = plan::fingerprint(branches);
-        let banks = self.branches[..branches.len()].chunks(LANES);
-        for (table, bank) in self.tables.iter_mut().zip(banks) {
-            table.fill(bank);
+        self.dc_gain = branches.iter().map(|b| -(b.residue / b.pole).re).sum();
+        self.delay_ticks = filter.group_delay(0.0);
+        for (slot, table) in self.tables.iter_mut().zip(filter.tables()) {
+            slot.set(table);
         }
+        let is_voice = self.role == Role::Reader && self.channels() <= STACK_CHANNELS;
+        self.single_table = filter.single_table().filter(|_| is_voice);
         self.clear();
         Ok(())
     }
@@ -146,13 +175,14 @@ impl Engine {
     /// Silences the filter.
     fn clear(&mut self) {
         self.state.clear();
-        self.input[..self.state.channels].fill(0.0);
+        self.held.fill(0.0);
         self.is_steady = false;
     }
 
     fn reset(&mut self) {
         self.clear();
         self.track = Track::new(self.track.cutoff.target);
+        self.glide.stop();
         self.until_tidy = TIDY_FRAMES;
     }
 
@@ -162,7 +192,7 @@ impl Engine {
 
     fn follow(&mut self, other: &Self) {
         self.move_anchor(Anchor::Now(self.role.form(true)));
-        self.track = other.track;
+        (self.track, self.glide) = (other.track, other.glide);
         self.is_steady = false;
     }
 

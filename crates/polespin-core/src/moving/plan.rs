@@ -1,5 +1,6 @@
-//! The steady kernel's constants for one speed, made away from the audio thread.
+//! The steady kernel's constants for one speed, which any thread can make.
 
+use std::fmt;
 use std::hash::{DefaultHasher, Hasher};
 
 use crate::Filter;
@@ -23,16 +24,27 @@ pub struct PlanRequest {
 /// runs the cheaper steady kernel while its speed stays put.
 ///
 /// A plan changes the processor load, not the sound: with and without, the output agrees within
-/// -140 dB. It owns no heap memory, so it can cross threads in a lock-free buffer. The default
-/// plan fits nothing.
-#[derive(Clone, Debug, Default)]
+/// -140 dB, or within the noise of [`Quality::Fast`](crate::Quality::Fast).
+///
+/// It takes a few microseconds to make and owns no heap memory, so it can be made in
+/// place on the audio thread, or cross threads in a lock-free buffer. The default plan fits nothing.
+#[derive(Clone, Default)]
 pub struct SteadyPlan {
     pub(super) made_for: Option<PlanRequest>,
     pub(super) constants: [Constants; PLAN_BRANCHES / LANES],
 }
 
+impl fmt::Debug for SteadyPlan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SteadyPlan")
+            .field("made_for", &self.made_for)
+            .finish_non_exhaustive()
+    }
+}
+
 impl SteadyPlan {
-    /// Answers `request`. If `filter` is not the converter's, the plan is never used.
+    /// Answers `request`. If `filter` is not the converter's, the plan is never used. Real-time
+    /// safe.
     pub fn new(filter: &Filter, request: PlanRequest) -> Self {
         let mut plan = Self::default();
         if fingerprint(filter.branches()) == request.poles {

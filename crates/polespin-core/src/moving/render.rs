@@ -3,21 +3,18 @@
 //! Which kernel a frame gets depends only on its speed, the one before it, the cutoff and the
 //! plan, never on where the block began.
 
-use fearless_simd::Level;
-
-use super::anchor::Anchor;
 use super::clock::{BELOW_KNEE, Clock};
-use super::loops::{Free, Slow};
-use super::schedule::{CHUNK_FRAMES, MAX_CROSSINGS, crossings};
+use super::convert::{Buffers, Piece};
+use super::schedule::{CHUNK_FRAMES, MAX_CROSSINGS, Schedule, crossings};
 use super::track::{ONE, half_step};
-use super::{Engine, PlanRequest, Role};
+use super::{Engine, PlanRequest};
 use crate::buffers::{Sink, Source};
-use crate::kernel::{self, Chunk, Form, TIDY_FRAMES, vectorised};
-use crate::steady::Phase;
+use crate::kernel::lanes::Precision;
+use crate::kernel::{self, TIDY_FRAMES, vectorised};
 
 /// A kernel, with what it needs besides the schedule.
 #[derive(Clone, Copy)]
-enum Method {
+pub(super) enum Method {
     Steady(PlanRequest),
     Slow,
     Free,
@@ -31,11 +28,25 @@ impl Engine {
         source: &mut dyn Source,
         sink: &mut dyn Sink,
     ) {
+        if let (None, 1.., [first, later @ ..]) = (self.track.speed, self.track.start, speeds) {
+            self.render_late_start(*first, source, sink);
+            speeds = later;
+        }
+        let (schedule, buffers) = (&mut Schedule::default(), &mut Buffers::default());
         while !speeds.is_empty() {
             let window = &speeds[..speeds.len().min((self.until_tidy - 1) % CHUNK_FRAMES + 1)];
-            let (method, frames, end) = vectorised!(self.level, simd => self.prepare(simd, window));
+            let (is_single, window) = self.precision_of(window);
+            let (method, frames, end) =
+                vectorised!(self.level, simd => self.prepare(simd, schedule, window));
+            let piece = Piece {
+                method,
+                is_single: is_single && !matches!(method, Method::Steady(_)),
+                schedule,
+                frames,
+                crossings: crossings(0, end),
+            };
+            self.convert(piece, buffers, source, sink);
             let (now, later) = speeds.split_at(frames);
-            self.convert(method, now, crossings(0, end), source, sink);
             self.track.pass(now, end);
             speeds = later;
             self.until_tidy -= frames;
@@ -47,14 +58,33 @@ impl Engine {
         }
     }
 
+    /// Whether the first of `speeds` is computed in `f32`, and as many of them as are alike in that.
+    #[inline]
+    fn precision_of<'a>(&self, speeds: &'a [f64]) -> (bool, &'a [f64]) {
+        // A lower cutoff moves the poles towards 1, where `f32` cannot place them.
+        let cutoff = self.track.cutoff;
+        if self.single_table.is_none() || cutoff.target < 1.0 || cutoff.frames_left > 0 {
+            return (false, speeds);
+        }
+        let is_single = speeds[0] <= Precision::MAX_SINGLE_SPEED;
+        let is_alike = |speed| (speed <= Precision::MAX_SINGLE_SPEED) == is_single;
+        let frames = vectorised!(avx512: false, self.level, _simd => leading(speeds, is_alike));
+        (is_single, &speeds[..frames])
+    }
+
     /// Chooses the kernel for the first of `speeds`, and schedules as many frames as share it.
     /// Returns their number and the position after them too.
     #[inline(always)]
-    fn prepare(&mut self, simd: impl fearless_simd::Simd, speeds: &[f64]) -> (Method, usize, u64) {
+    fn prepare(
+        &self,
+        simd: impl fearless_simd::Simd,
+        schedule: &mut Schedule,
+        speeds: &[f64],
+    ) -> (Method, usize, u64) {
         let (first, cutoff) = (speeds[0], self.track.cutoff);
         let Some(before) = self.track.speed else {
             let rate = cutoff.after(1) * self.clock.rate(first);
-            self.schedule.begin(simd, self.role, first, rate);
+            schedule.begin(simd, self.role, first, rate);
             return (Method::Free, 1, ONE);
         };
         if let Some(plan) = self.fitting_plan().filter(|plan| plan.speed == first) {
@@ -78,9 +108,9 @@ impl Engine {
             if before <= BELOW_KNEE && first <= BELOW_KNEE {
                 frames = leading(speeds, |speed| speed <= BELOW_KNEE);
                 let speeds = &speeds[..frames];
-                self.schedule.place(simd, &self.track, before, speeds);
-                self.schedule.time_slow(simd, self.role, cutoff.target);
-                return (Method::Slow, frames, self.schedule.end());
+                schedule.place(simd, &self.track, before, speeds);
+                schedule.time_slow(simd, self.role, cutoff.target);
+                return (Method::Slow, frames, schedule.end());
             }
             frames = frames.min(leading(speeds, |speed| speed > BELOW_KNEE) + 1);
         }
@@ -88,135 +118,10 @@ impl Engine {
         let bits = speeds[..frames].iter().map(|speed| speed.to_bits() as i64);
         let top = f64::from_bits(bits.fold(before.abs().to_bits() as i64, i64::max) as u64);
         let speeds = &speeds[..frames.min(most_frames(top))];
-        self.schedule.place(simd, &self.track, before, speeds);
-        self.schedule.set_clock(simd, self.clock, cutoff);
-        self.schedule.time_crossings(simd, self.role, depth(top));
-        (Method::Free, speeds.len(), self.schedule.end())
-    }
-
-    fn convert(
-        &mut self,
-        method: Method,
-        speeds: &[f64],
-        crossings: usize,
-        source: &mut dyn Source,
-        sink: &mut dyn Sink,
-    ) {
-        self.hand_over(method);
-        let (level, channels, is_writer) = (self.level, self.channels(), self.role == Role::Writer);
-        let (read, made) = if is_writer {
-            (speeds.len(), crossings)
-        } else {
-            (crossings, speeds.len())
-        };
-        source.read(level, read, &mut self.input[channels..][..read * channels]);
-        if self.role == Role::Holder {
-            self.split_into_steps(read);
-        }
-        let skip = if self.role == Role::Holder {
-            0
-        } else {
-            channels
-        };
-        let input = &mut self.input[skip..][..read * channels];
-        let cutoff = self.track.cutoff.target;
-        match (method, self.role) {
-            // The down form's taps carry the weight.
-            (Method::Steady(plan), _) if plan.timing.form == Form::Down => {}
-            (Method::Steady(plan), _) => scale(level, input, plan.timing.tick),
-            (Method::Slow, Role::Reader) => scale(level, input, cutoff),
-            (_, Role::Holder) => {}
-            _ => weigh(level, input, channels, &self.schedule.weights),
-        }
-        let chunk = Chunk {
-            input,
-            output: &mut self.output[..made * channels],
-            add: self.role == Role::Holder,
-        };
-        let (tables, schedule, state) = (&*self.tables, &*self.schedule, &mut self.state);
-        let tick = cutoff;
-        match (method, is_writer) {
-            (Method::Steady(_), _) => {
-                let branches = &self.branches[..state.branches];
-                self.steady
-                    .run(level, branches, state, read.max(made), chunk);
-                self.steady_frames += speeds.len() as u64;
-            }
-            (Method::Slow, false) => kernel::run(
-                level,
-                &mut Slow::<true> {
-                    tables,
-                    schedule,
-                    tick,
-                },
-                state,
-                chunk,
-            ),
-            (Method::Slow, true) => kernel::run(
-                level,
-                &mut Slow::<false> {
-                    tables,
-                    schedule,
-                    tick,
-                },
-                state,
-                chunk,
-            ),
-            (Method::Free, false) => {
-                kernel::run(level, &mut Free::<true> { tables, schedule }, state, chunk)
-            }
-            (Method::Free, true) => {
-                kernel::run(level, &mut Free::<false> { tables, schedule }, state, chunk)
-            }
-        }
-        if self.role == Role::Holder {
-            self.input
-                .copy_within(read * channels..(read + 1) * channels, 0);
-        }
-        sink.write(level, made, &self.output[..made * channels]);
-    }
-
-    /// Moves the state to where `method` keeps it.
-    #[inline]
-    fn hand_over(&mut self, method: Method) {
-        let (regular, irregular) = (self.role.form(true), self.role.form(false));
-        self.move_anchor(match method {
-            Method::Steady(PlanRequest { timing, .. }) if timing.form == regular => {
-                Anchor::Regular(regular, timing.tick)
-            }
-            Method::Steady(plan) => Anchor::Irregular(irregular, plan.timing.tick),
-            Method::Slow => Anchor::Irregular(irregular, self.track.cutoff.target),
-            Method::Free => Anchor::Now(regular),
-        });
-        let was_steady =
-            std::mem::replace(&mut self.is_steady, matches!(method, Method::Steady(_)));
-        if let (Method::Steady(plan), false) = (method, was_steady) {
-            let (past, advance) = (self.track.position, 2 * half_step(plan.speed));
-            let (now, step, period) = match plan.timing.form {
-                form if form == irregular => (past, advance, ONE),
-                Form::Down => (ONE - 1 - past, ONE, advance),
-                Form::Up => (advance - 1 - past, ONE, advance),
-            };
-            self.steady.start(Phase { now, step, period });
-        }
-    }
-
-    /// Writes the staircase itself to the output, and replaces its `read` frames by their steps,
-    /// one frame earlier. The filter then adds what band-limits each step.
-    fn split_into_steps(&mut self, read: usize) {
-        let channels = self.channels();
-        let branches = &self.branches[..self.state.branches];
-        let gain: f64 = branches.iter().map(|branch| -branch.residue.re).sum();
-        let positions = &self.schedule.positions[1..=self.schedule.frames];
-        for (frame, &position) in self.output.chunks_exact_mut(channels).zip(positions) {
-            let held = &self.input[crossings(0, position) * channels..];
-            for (output, held) in frame.iter_mut().zip(held) {
-                *output = gain * held;
-            }
-        }
-        for index in 0..read * channels {
-            self.input[index] = self.input[index + channels] - self.input[index];
-        }
+        schedule.place(simd, &self.track, before, speeds);
+        schedule.set_clock(simd, self.clock, cutoff);
+        schedule.time_crossings(simd, self.role, depth(top));
+        (Method::Free, speeds.len(), schedule.end())
     }
 }
 
@@ -230,30 +135,6 @@ fn depth(top: f64) -> usize {
 #[inline(always)]
 fn most_frames(top: f64) -> usize {
     MAX_CROSSINGS / depth(top).max(1)
-}
-
-#[inline]
-fn scale(level: Level, samples: &mut [f64], factor: f64) {
-    if factor != 1.0 {
-        vectorised!(level, _simd => samples.iter_mut().for_each(|sample| *sample *= factor));
-    }
-}
-
-/// Multiplies each frame by its weight.
-fn weigh(level: Level, samples: &mut [f64], channels: usize, weights: &[f64]) {
-    #[inline(always)]
-    fn each(samples: &mut [f64], channels: usize, weights: &[f64]) {
-        for (frame, weight) in samples.chunks_exact_mut(channels).zip(weights) {
-            for sample in frame {
-                *sample *= weight;
-            }
-        }
-    }
-    vectorised!(level, _simd => match channels {
-        1 => each(samples, 1, weights),
-        2 => each(samples, 2, weights),
-        _ => each(samples, channels, weights),
-    });
 }
 
 /// How many of `speeds`, from the first, pass `test`. Mostly all do, which vectorises.

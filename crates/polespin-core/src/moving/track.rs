@@ -52,6 +52,8 @@ pub(super) struct Track {
     pub speed: Option<f64>,
     /// Whether the frame before it had the same speed.
     pub is_settled: bool,
+    /// How far the first regular frame lies past the first irregular one.
+    pub start: u64,
     pub cutoff: Cutoff,
 }
 
@@ -61,6 +63,7 @@ impl Track {
             position: 0,
             speed: None,
             is_settled: false,
+            start: 0,
             cutoff: Cutoff {
                 target: cutoff,
                 slope: 0.0,
@@ -84,8 +87,13 @@ impl Track {
 
     /// The irregular frames that `speeds` pass.
     pub fn crossings(&self, level: Level, speeds: &[f64]) -> Result<usize, Error> {
+        Ok((self.end(level, speeds)? >> FRACTION_BITS) as usize)
+    }
+
+    /// The position after `speeds`, from the newest irregular frame.
+    pub fn end(&self, level: Level, speeds: &[f64]) -> Result<u128, Error> {
         let (Some(&first), Some(&last)) = (speeds.first(), speeds.last()) else {
-            return Ok(0);
+            return Ok(self.position.into());
         };
         let mut halves = 0_u128;
         for (index, piece) in speeds.chunks(1024).enumerate() {
@@ -94,13 +102,25 @@ impl Track {
                 None => return Err(first_fault(piece, index * 1024)),
             }
         }
-        // The trapezoid rule. The very first regular frame lies on irregular frame 0.
+        // The trapezoid rule. The very first regular frame passes irregular frame 0.
         let start = match self.speed {
             Some(speed) => self.position + half_step(speed) + half_step(first),
-            None => ONE,
+            None => ONE + self.start,
         };
-        let end = u128::from(start) + 2 * halves - u128::from(half_step(first) + half_step(last));
-        Ok((end >> FRACTION_BITS) as usize)
+        Ok(u128::from(start) + 2 * halves - u128::from(half_step(first) + half_step(last)))
+    }
+}
+
+/// The irregular frames that so many regular `frames` pass at a steady speed.
+pub(super) fn steady_crossings(position: u64, speed: f64, frames: usize) -> usize {
+    let end = u128::from(position) + frames as u128 * u128::from(2 * half_step(speed));
+    usize::try_from(end >> FRACTION_BITS).unwrap_or(usize::MAX)
+}
+
+pub(super) fn check_speed(speed: f64) -> Result<f64, Error> {
+    match is_speed(speed) {
+        true => Ok(speed),
+        false => Err(first_fault(&[speed], 0)),
     }
 }
 

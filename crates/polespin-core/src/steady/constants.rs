@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use super::{Phase, drift_free_frames};
+use crate::Ratio;
 use crate::filter::Branch;
 use crate::kernel::Form;
 use crate::kernel::lanes::{LANES, Pair};
@@ -51,6 +53,21 @@ pub(crate) struct Constants {
 }
 
 impl Timing {
+    /// For a fixed ratio, with the clock on the slower side.
+    pub fn fixed(branches: &[Branch], ratio: Ratio) -> Self {
+        let (input, output) = (ratio.input_frames(), ratio.output_frames());
+        Self {
+            form: if input <= output {
+                Form::Up
+            } else {
+                Form::Down
+            },
+            basis: Basis::cheapest(branches),
+            tick: 1.0,
+            frame: input.min(output) as f64 / input.max(output) as f64,
+        }
+    }
+
     /// Fills `banks` for `branches`.
     pub fn design(self, branches: &[Branch], banks: &mut [Constants]) {
         let direction = match self.form {
@@ -75,18 +92,55 @@ impl Timing {
         }
     }
 
+    pub fn feedback(self, branch: &Branch) -> Complex64 {
+        self.section(branch).feedback()
+    }
+
     /// A branch's two taps for a frame that lies `age` from the tick they refer to. In the down
     /// form they include what an input frame counts for, which is its length.
-    pub fn taps(self, branch: &Branch, feedback: Complex64, age: f64) -> Complex64 {
+    pub fn taps(self, branch: &Branch, age: f64) -> Complex64 {
+        self.section(branch).taps(self.mode(branch, age))
+    }
+
+    /// The age of the taps that a kernel holds at `phase`: in the up form those of the last output
+    /// frame, in the down form those of the next input frame.
+    pub fn age(self, Phase { now, period, .. }: Phase) -> f64 {
+        let age = match self.form {
+            Form::Up => now,
+            Form::Down => period - now,
+        };
+        self.tick * age as f64 / period as f64
+    }
+
+    /// A branch's taps for each frame from `phase` on.
+    pub fn taps_from(self, branch: &Branch, mut phase: Phase) -> impl Iterator<Item = Complex64> {
+        let direction = match self.form {
+            Form::Up => 1.0,
+            Form::Down => -1.0,
+        };
+        let turns = [self.frame, self.frame - self.tick];
+        let turns = turns.map(|time| (branch.pole * direction * time).exp());
+        let (section, mut mode) = (self.section(branch), Complex64::ZERO);
+        let exact_frames = drift_free_frames(std::slice::from_ref(branch)).div_ceil(16);
+        if self.form == Form::Up {
+            phase.advance();
+        }
+        (0_usize..).map(move |frame| {
+            if frame & (exact_frames - 1) == 0 {
+                mode = self.mode(branch, self.age(phase));
+            }
+            let taps = section.taps(mode);
+            mode *= turns[usize::from(phase.advance())];
+            taps
+        })
+    }
+
+    fn mode(self, branch: &Branch, age: f64) -> Complex64 {
         let weight = match self.form {
             Form::Up => 1.0,
             Form::Down => self.frame,
         };
-        let mode = |time: f64| weight * branch.residue * (branch.pole * time).exp();
-        match self.basis {
-            Basis::Complex => mode(age),
-            Basis::Direct => Complex64::new(mode(age).re, feedback.im * mode(age - self.tick).re),
-        }
+        weight * branch.residue * (branch.pole * age).exp()
     }
 
     fn section(self, branch: &Branch) -> Section {
@@ -112,6 +166,15 @@ impl Section {
             Self::FirstOrder(decay) => Complex64::new(decay, 0.0),
             Self::SecondOrder(decay) => Complex64::new(2.0 * decay.re, -decay.norm_sqr()),
             Self::Complex(decay) => decay,
+        }
+    }
+
+    /// The taps that go with a value of the mode.
+    fn taps(&self, mode: Complex64) -> Complex64 {
+        match *self {
+            Self::FirstOrder(_) => mode.re.into(),
+            Self::SecondOrder(decay) => Complex64::new(mode.re, -(mode * decay.conj()).re),
+            Self::Complex(_) => mode,
         }
     }
 

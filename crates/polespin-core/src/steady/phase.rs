@@ -13,6 +13,14 @@ pub(crate) struct Phase {
 }
 
 impl Phase {
+    /// Moves on by a frame, and says whether it held a tick.
+    #[inline]
+    pub fn advance(&mut self) -> bool {
+        let ticks = self.now + self.step >= self.period;
+        self.now = self.now + self.step - if ticks { self.period } else { 0 };
+        ticks
+    }
+
     /// The ticks in the next `frames` frames.
     #[inline]
     pub fn ticks_in(self, frames: usize) -> usize {
@@ -32,6 +40,54 @@ impl Phase {
             0 => 0,
             _ => self.frames_within(ticks - 1).saturating_add(1),
         }
+    }
+}
+
+/// A [`Phase`] as the kernels step it: with one addition a frame, and a sign to test.
+pub(super) struct Counter {
+    /// How far past the period the phase will be after the next frame.
+    overshoot: i64,
+    /// What a frame adds to the phase, without a tick and with one.
+    steps: [i64; 2],
+}
+
+impl Counter {
+    #[inline(always)]
+    pub fn new(phase: Phase) -> Self {
+        let [now, step, period] = [phase.now, phase.step, phase.period].map(u64::cast_signed);
+        Self {
+            overshoot: now + step - period,
+            steps: [step, step - period],
+        }
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> u64 {
+        (self.overshoot - self.steps[1]).cast_unsigned()
+    }
+
+    #[inline(always)]
+    pub fn will_tick(&self) -> bool {
+        self.overshoot >= 0
+    }
+
+    /// Whether each of the next `frames` frames ticks. Ticks only lower the overshoot, so the last
+    /// frame decides.
+    #[inline(always)]
+    pub fn will_all_tick(&self, frames: usize) -> bool {
+        self.overshoot >= -(frames as i64 - 1) * self.steps[1]
+    }
+
+    /// Whether the next `frames` frames, at most 256, hold `ticks` ticks.
+    #[inline(always)]
+    pub fn will_reach(&self, ticks: usize, frames: usize) -> bool {
+        let [step, back] = self.steps;
+        self.overshoot + (frames as i64 - 1) * step >= (ticks as i64 - 1) * (step - back)
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, ticked: bool) {
+        self.overshoot += self.steps[usize::from(ticked)];
     }
 }
 

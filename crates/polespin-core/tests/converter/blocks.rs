@@ -18,11 +18,21 @@ fn interleave(planes: &[Vec<f64>]) -> impl Iterator<Item = f64> {
 
 #[test]
 fn any_mix_of_push_and_pull_planar_and_interleaved() {
-    for (seed, speed) in [(1, 0.02), (2, 44.1 / 48.0), (3, 1.0), (4, 1.0001), (5, 9.7)] {
-        for channels in [1, 2, 5] {
+    let qualities = [Quality::Standard, Quality::High, Quality::Fast];
+    let speeds = [
+        0.02,
+        441.0 / 480.0,
+        1.0,
+        1.0001,
+        9.7,
+        480.0 / 441.0,
+        960.0 / 441.0,
+        441.0 / 960.0,
+    ];
+    for (seed, speed) in (1..).zip(speeds) {
+        for (quality, channels) in qualities.into_iter().flat_map(|q| [(q, 1), (q, 2), (q, 5)]) {
             let ratio = Ratio::from_speed(speed).unwrap();
-            let mut converter =
-                Converter::new(&Filter::preset(Quality::High), ratio, channels).unwrap();
+            let mut converter = Converter::new(&Filter::preset(quality), ratio, channels).unwrap();
             converter.advance(3.3 * (channels - 1) as f64).unwrap();
             let input = noise((6000.0 * speed) as usize * channels, seed);
             let expected = push_all(&mut converter, &input);
@@ -79,8 +89,12 @@ fn eventful_speeds() -> Vec<f64> {
 #[test]
 fn a_reader_in_any_blocks_during_ramps_and_after_reset() {
     let (speeds, input) = (eventful_speeds(), noise(30_000, 2));
-    for make in [Varispeed::new, Varispeed::hold] {
-        let mut reader = make(&standard(), 2).unwrap();
+    let readers = [
+        Varispeed::new(&standard(), 2),
+        Varispeed::new(&fast(), 2),
+        Varispeed::hold(&standard(), 2),
+    ];
+    for mut reader in readers.map(Result::unwrap) {
         reader.set_cutoff(0.4, 900).unwrap();
         let expected = play(&mut reader, &mut &input[..], &speeds);
         reader.set_cutoff(1.0, 0).unwrap();

@@ -102,29 +102,66 @@ fn a_reader_refuses_bad_speeds_cutoffs_and_filters_and_carries_on() {
 }
 
 #[test]
-fn a_sample_that_is_not_finite_does_not_stay_in_the_filter() {
-    let clean = noise(6000, 3);
-    for bad in [f64::NAN, f64::INFINITY] {
+fn a_reader_refuses_bad_targets_starts_and_flushes_and_carries_on() {
+    let mut reader = Varispeed::new(&standard(), 1).unwrap();
+    let (input, mut output) = (noise(3000, 2), [0.0; 500]);
+    reader.pull_towards(&input, 0.5, &mut output).unwrap();
+    reader.pull_towards(&input, 2.0, &mut output).unwrap();
+    let mut untouched = reader.clone();
+
+    for bad in [-0.1, 2e6, f64::NAN] {
+        let refusal = reader.pull_towards(&input, bad, &mut output);
+        assert!(matches!(refusal, Err(Error::Speed { .. })));
+        assert!(matches!(reader.start_at(bad), Err(Error::Start(_))));
+    }
+    let refusal = reader.pull_towards(&input[..10], 1.0, &mut output);
+    assert!(matches!(refusal, Err(Error::InputTooShort { .. })));
+    let refusal = reader.flush(&input, 1.0, &mut output);
+    assert!(matches!(refusal, Err(Error::OutputTooShort { .. })));
+    assert_eq!(reader.flush(&[], 0.0, &mut output), Err(Error::Ratio(0.0)));
+
+    let mut expected = [0.0; 500];
+    untouched.pull_towards(&input, 2.0, &mut expected).unwrap();
+    reader.pull_towards(&input, 2.0, &mut output).unwrap();
+    assert_eq!(output, expected);
+}
+
+#[test]
+fn a_sample_that_is_not_finite_counts_as_silence() {
+    let mut clean = noise(1500, 3);
+    clean[100] = 0.0;
+    for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
         let mut input = clean.clone();
         input[100] = bad;
-        for speed in [0.8, 1.2] {
+        for (filter, speed) in [(standard(), 0.8), (standard(), 1.2), (fast(), 1.2)] {
             let ratio = Ratio::from_speed(speed).unwrap();
-            let fixed =
-                |x: &[f64]| push_all(&mut Converter::new(&standard(), ratio, 1).unwrap(), x);
+            let fixed = |x: &[f64]| push_all(&mut Converter::new(&filter, ratio, 1).unwrap(), x);
             let moving = |mut x: &[f64]| {
                 play(
-                    &mut Varispeed::new(&standard(), 1).unwrap(),
+                    &mut Varispeed::new(&filter, 1).unwrap(),
                     &mut x,
-                    &[speed; 4000],
+                    &[speed; 1000],
                 )
             };
-            for (found, expected) in [
-                (fixed(&input), fixed(&clean)),
-                (moving(&input), moving(&clean)),
-            ] {
-                assert!(found[256..].iter().all(|y| y.is_finite()));
-                assert!(worst_error(&found[3000..], &expected[3000..]) < 1e-10);
-            }
+            assert!(fixed(&input) == fixed(&clean) && moving(&input) == moving(&clean));
+        }
+    }
+}
+
+#[test]
+fn an_overflow_does_not_stay_in_the_filter() {
+    let clean = noise(6000, 3);
+    for (filter, huge, limit) in [(standard(), f64::MAX, 1e-10), (fast(), 3.4e38, 1e-5)] {
+        let mut input = clean.clone();
+        input[100..150].fill(huge);
+        for speed in [0.8, 1.2] {
+            let ratio = Ratio::from_speed(speed).unwrap();
+            let fixed = |x: &[f64]| push_all(&mut Converter::new(&filter, ratio, 1).unwrap(), x);
+            let found = fixed(&[&input[..], &[0.0; 120_000], &clean].concat());
+            let expected = fixed(&[&clean[..], &[0.0; 120_000], &clean].concat());
+            assert!(found.iter().all(|y| y.is_finite()));
+            let last = found.len() - 3000;
+            assert!(worst_error(&found[last..], &expected[last..]) < limit);
         }
     }
 }

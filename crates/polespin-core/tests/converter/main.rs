@@ -2,6 +2,9 @@
 
 mod blocks;
 mod errors;
+mod fast;
+mod glide;
+mod kernels;
 mod moving;
 mod oracle;
 mod plans;
@@ -10,3 +13,4 @@ mod rejection;
 mod steady;
 mod support;
 mod timing;
+mod voices;

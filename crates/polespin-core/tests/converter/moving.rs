@@ -16,7 +16,7 @@ pub fn jumps(frames: usize, top: f64) -> Vec<f64> {
     noise(frames, 5).iter().map(|x| top * x.abs()).collect()
 }
 
-fn wow(frames: usize) -> Vec<f64> {
+pub fn wow(frames: usize) -> Vec<f64> {
     let curve = |frame| 1.0 + 0.07 * (0.11 * frame as f64 + 0.3).sin();
     (0..frames).map(curve).collect()
 }

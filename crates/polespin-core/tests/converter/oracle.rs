@@ -3,7 +3,7 @@
 use polespin_core::{Filter, Ratio};
 
 /// What each input frame adds to each output frame.
-pub struct Matrix(Vec<Vec<f64>>);
+pub struct Matrix(pub Vec<Vec<f64>>);
 
 impl Matrix {
     pub fn apply(&self, input: &[f64], channels: usize) -> Vec<f64> {

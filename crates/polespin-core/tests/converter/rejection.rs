@@ -23,7 +23,7 @@ fn convert_tone(filter: &Filter, ratio: Ratio, frequency: f64, frames: usize) ->
 }
 
 /// The worst of the passband's images, and of the aliases of tones that would fold into it.
-fn total_rejection_db(filter: &Filter, ratio: Ratio) -> f64 {
+pub fn total_rejection_db(filter: &Filter, ratio: Ratio) -> f64 {
     let edge = filter.pass_edge();
     let tones = || (1..=24).map(|step| edge * (f64::from(step) / 24.0).sqrt());
     let images = tones().map(|frequency| {
@@ -45,9 +45,9 @@ fn the_presets_reject_what_they_promise_up_down_and_at_irrational_ratios() {
     ] {
         let filter = Filter::preset(quality);
         for speed in [
-            44.1 / 48.0,
-            48.0 / 44.1,
-            96.0 / 44.1,
+            441.0 / 480.0,
+            480.0 / 441.0,
+            960.0 / 441.0,
             1.0 / 6.0,
             1.0 / SQRT_2,
             E,
@@ -107,7 +107,7 @@ fn the_papers_example_at_both_of_its_ratios() {
 }
 
 /// The worst 1024-frame Kaiser window's power away from a moving tone, in dB of all its power.
-fn noise_beside_tone_db(output: &[f64], tone_hz: &[f64]) -> f64 {
+pub fn noise_beside_tone_db(output: &[f64], tone_hz: &[f64]) -> f64 {
     const SIZE: usize = 1024;
     let bessel = |x: f64| {
         let terms = (1..60).scan(1.0, |term, k| {
@@ -143,15 +143,20 @@ fn noise_beside_tone_db(output: &[f64], tone_hz: &[f64]) -> f64 {
     windows.max_by(f64::total_cmp).unwrap()
 }
 
-#[test]
-fn a_tone_stays_125_db_clean_through_a_sweep_and_through_wow() {
+/// Two seconds of speeds: from 0.5 to 2, and 2 % either side of 1 at 6 Hz.
+pub fn sweep_and_wow() -> [(&'static str, Vec<f64>); 2] {
     let times = || (0..96_000).map(|frame| f64::from(frame) / 48_000.0);
     let sweep: Vec<f64> = times().map(|seconds| 0.5 * seconds.exp2()).collect();
     let wow: Vec<f64> = times()
         .map(|seconds| 1.0 + 0.02 * (12.0 * PI * seconds).sin())
         .collect();
+    [("sweep", sweep), ("wow", wow)]
+}
+
+#[test]
+fn a_tone_stays_125_db_clean_through_a_sweep_and_through_wow() {
     let input = sine(8.0 / 48.0, 200_000);
-    for (name, speeds) in [("sweep", sweep), ("wow", wow)] {
+    for (name, speeds) in sweep_and_wow() {
         let mut reader = Varispeed::new(&standard(), 1).unwrap();
         let output = play(&mut reader, &mut &input[..], &speeds);
         let tone_hz: Vec<f64> = speeds.iter().map(|speed| 8000.0 * speed).collect();

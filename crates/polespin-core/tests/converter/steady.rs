@@ -34,7 +34,7 @@ fn check(name: &str, filter: &Filter, speed: f64, checked: &[usize], channel_cou
 fn every_family_and_order_in_both_forms() {
     let checked: Vec<usize> = (0..20).chain(290..300).collect();
     for (name, filter) in filters() {
-        for speed in [44.1 / 48.0, 48.0 / 44.1, 1.0 / PI, SQRT_2, 1.0] {
+        for speed in [441.0 / 480.0, 480.0 / 441.0, 1.0 / PI, SQRT_2, 1.0] {
             check(&name, &filter, speed, &checked, &[1, 2, 3]);
         }
     }

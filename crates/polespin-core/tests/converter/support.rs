@@ -16,6 +16,10 @@ pub fn standard() -> Filter {
     Filter::preset(Quality::Standard)
 }
 
+pub fn fast() -> Filter {
+    Filter::preset(Quality::Fast)
+}
+
 /// The presets, and every family at odd and even orders that fill half, one and two banks.
 pub fn filters() -> Vec<(String, Filter)> {
     let mut all = Vec::from(PRESETS.map(|preset| (format!("{preset:?}"), Filter::preset(preset))));

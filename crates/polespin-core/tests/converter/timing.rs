@@ -110,3 +110,22 @@ fn a_ramp_in_one_block_reads_the_frames_that_it_announced() {
     play(&mut reader, &mut &[0.0; 601][..], &speeds);
     assert!((reader.position() - 0.6).abs() < 1e-9);
 }
+
+#[test]
+fn a_clone_may_move_its_start_and_leaves_the_original_alone() {
+    let input = noise(3000, 1);
+    for (filter, limit) in [(standard(), 1e-10), (fast(), 3e-6)] {
+        for (from, to) in [(44.1e3, 48e3), (96e3, 44.1e3)] {
+            let (mut original, mut alone) =
+                (converter(&filter, from, to), converter(&filter, from, to));
+            let unmoved = push_all(&mut alone, &input);
+            alone.advance(2.3).unwrap();
+            let mut clone = original.clone();
+            let heap = allocation_counter::measure(|| clone.advance(2.3).unwrap());
+            assert_eq!((heap.count_total, heap.count_current), (0, 0));
+            let error = worst_error(&push_all(&mut clone, &input), &push_all(&mut alone, &input));
+            assert!(error < limit, "{from} to {to}: {error:e}");
+            assert!(push_all(&mut original, &input) == unmoved);
+        }
+    }
+}

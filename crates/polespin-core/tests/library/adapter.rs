@@ -1,6 +1,7 @@
 //! `audioadapter` buffers give what slices give.
 
 use audioadapter_buffers::direct::{InterleavedSlice, SequentialSlice};
+use audioadapter_buffers::number_to_float::InterleavedNumbers;
 use polespin_core::{Converter, Error, Filter, Quality, Ratio, Varispeed};
 
 use crate::signal::noise;
@@ -53,6 +54,41 @@ fn varispeed() {
         |i, o| b.pull_adapter(i, &speeds, o),
         600,
     );
+    assert_same(
+        |i, o| a.pull_towards(i, 0.7, o),
+        |i, o| b.pull_towards_adapter(i, 0.7, o),
+        600,
+    );
+    assert_same(
+        |i, o| a.flush(i, 2.0, o),
+        |i, o| b.flush_adapter(i, 2.0, o),
+        FRAMES,
+    );
+}
+
+#[test]
+fn a_constant_integer_comes_out_as_itself() {
+    for value in [100_i16, -100, 1, -1, 0, i16::MAX, i16::MIN] {
+        let (samples, mut found) = ([value; CHANNELS * 4000], [0_i16; CHANNELS * 3000]);
+        let input = InterleavedNumbers::<_, f32>::new(&samples[..], CHANNELS, 4000).unwrap();
+        let mut output = InterleavedNumbers::new_mut(&mut found[..], CHANNELS, 3000).unwrap();
+        converter().pull_adapter(&input, &mut output).unwrap();
+        assert!(
+            found[CHANNELS * 2000..].iter().all(|&y| y == value),
+            "{value}"
+        );
+    }
+}
+
+#[test]
+fn integer_output_is_the_nearest_to_the_exact_output() {
+    let samples = noise(CHANNELS * FRAMES);
+    let (mut exact, mut found) = ([0.0; CHANNELS * 700], [0_i16; CHANNELS * 700]);
+    converter().pull(&samples, &mut exact).unwrap();
+    let input = InterleavedSlice::new(&samples, CHANNELS, FRAMES).unwrap();
+    let mut output = InterleavedNumbers::new_mut(&mut found[..], CHANNELS, 700).unwrap();
+    converter().pull_adapter(&input, &mut output).unwrap();
+    assert_eq!(found, exact.map(|y| (y * 32_768.0).round() as i16));
 }
 
 #[test]

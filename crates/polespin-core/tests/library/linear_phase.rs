@@ -2,7 +2,9 @@
 
 use polespin_core::{Error, LinearPhase, Quality, Ratio, convert_clip};
 
-use crate::signal::{PRESETS, extremes, fit_tone, grid, largest_difference, level_db, noise, tone};
+use crate::signal::{
+    FAST, PRESETS, Promise, extremes, fit_tone, grid, largest_difference, level_db, noise, tone,
+};
 
 fn ratio(input: u64, output: u64) -> Ratio {
     Ratio::from_frames(input, output).unwrap()
@@ -19,6 +21,10 @@ fn ratios() -> [Ratio; 6] {
         ratio(1, 3),
         ratio(2, 1),
     ]
+}
+
+fn promises() -> impl Iterator<Item = Promise> {
+    PRESETS.into_iter().chain([FAST])
 }
 
 /// Frames of the slower side that a tone's abrupt ends disturb, and frames that are measured.
@@ -45,7 +51,7 @@ fn convert_tone(
 
 #[test]
 fn the_passband_is_flat_clean_and_not_delayed() {
-    for promise in PRESETS {
+    for promise in promises() {
         // Images can bias the fitted phase by their own size.
         let image_size = 10_f64.powf(-promise.rejection_db / 20.0);
         let mut worst_db = f64::MIN;
@@ -74,9 +80,13 @@ fn the_passband_is_flat_clean_and_not_delayed() {
 
 #[test]
 fn what_would_fold_is_rejected() {
-    for promise in PRESETS {
+    for promise in promises() {
         let mut worst_db = f64::MIN;
-        for ratio in [ratio(320, 147), Ratio::from_speed(7.0_f64.sqrt()).unwrap()] {
+        for ratio in [
+            ratio(320, 147),
+            ratio(24, 1),
+            Ratio::from_speed(7.0_f64.sqrt()).unwrap(),
+        ] {
             for frequency in grid(promise.stop_edge, 0.99 * ratio.speed(), 40) {
                 let (output, _) = convert_tone(promise.quality, ratio, frequency);
                 worst_db = worst_db.max(level_db(output.into_iter()));
@@ -212,13 +222,18 @@ fn memory_is_bounded_at_any_ratio_and_channel_count() {
 }
 
 #[test]
-fn a_sample_that_is_not_finite_spoils_only_its_surroundings() {
-    let mut input = noise(30_000);
-    let clean = convert_clip(&input, Quality::High, ratio(1, 2), 1).unwrap();
-    input[15_000] = f64::NAN;
-    let spoilt = convert_clip(&input, Quality::High, ratio(1, 2), 1).unwrap();
-    for range in [0..27_000, 33_000..60_000] {
-        assert!(largest_difference(&clean[range.clone()], &spoilt[range]) < 1e-10);
+fn a_sample_that_is_not_finite_counts_as_silence() {
+    for (ratio, quality) in ratios()
+        .into_iter()
+        .zip([Quality::High, Quality::Fast].repeat(3))
+    {
+        let mut input = noise(3000);
+        input[1500] = 0.0;
+        let expected = convert_clip(&input, quality, ratio, 2).unwrap();
+        for bad in [f64::NAN, f64::INFINITY] {
+            input[1500] = bad;
+            assert!(convert_clip(&input, quality, ratio, 2).unwrap() == expected);
+        }
     }
 }
 

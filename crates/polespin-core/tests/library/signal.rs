@@ -40,6 +40,9 @@ pub const PRESETS: [Promise; 4] = [
     promise(Quality::Master, 32, [0.0001, 0.95, 0.997, 200.0]),
 ];
 
+/// The preset that computes in `f32`.
+pub const FAST: Promise = promise(Quality::Fast, 16, [0.01, 0.907, 1.092, 120.0]);
+
 /// `steps + 1` evenly spaced values, both ends included.
 pub fn grid(from: f64, to: f64, steps: usize) -> impl Iterator<Item = f64> + Clone {
     (0..=steps).map(move |step| from + (to - from) * step as f64 / steps as f64)

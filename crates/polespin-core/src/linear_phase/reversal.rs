@@ -1,42 +1,20 @@
-//! Offline conversion with zero delay: one pass forwards and one backwards.
+//! Linear phase at any ratio: one converter runs forwards, and another on the reversed input.
 
-use crate::buffers::interleaved_frames;
+use fearless_simd::Level;
+
+use crate::buffers::{Read, Write};
 use crate::filter::TwoSided;
-use crate::{Converter, Error, Quality, Ratio, Sample};
+use crate::{Converter, Error, Ratio};
 
 /// A block's length in reaches of the filter. The backward pass repeats one reach for each block.
-const BLOCK_REACHES: f64 = 16.0;
+const BLOCK_REACHES: usize = 16;
 /// The most samples in a block, on the faster side.
 const BLOCK_SAMPLES: usize = 1 << 19;
 /// The frames of the faster side that are reversed at a time, few enough to stay in the cache.
 const CHUNK_FRAMES: usize = 1024;
 
-/// Converts a recording at a fixed ratio with linear phase and no delay.
-///
-/// The impulse response is symmetric, so all frequencies stay aligned, and output frame `n` lies
-/// exactly at input time `n * speed`. Ripple and edges are those of the [`Quality`], and the total
-/// rejection is at least as high. What lies before and after the stream counts as silence.
-///
-/// It looks ahead, works in blocks of about 15,000 frames and allocates, so it is not for
-/// the audio thread. Its memory does not grow with the stream: under 2 MB for stereo at common
-/// rates, and at most 10 MB in any case. The output does not depend on how the input is cut up.
-///
-/// ```
-/// use polespin_core::{LinearPhase, Quality, Ratio};
-///
-/// let ratio = Ratio::from_rates(96_000.0, 44_100.0)?;
-/// let mut converter = LinearPhase::new(Quality::High, ratio, 2)?;
-/// let mut output = Vec::new();
-/// for block in vec![0.5_f32; 2 * 96_000].chunks(2 * 4096) {
-///     converter.push(block, &mut output)?;
-///     // To keep memory bounded, write `output` out here and clear it.
-/// }
-/// converter.finish(&mut output);
-/// assert_eq!(output.len(), 2 * 44_100);
-/// # Ok::<(), polespin_core::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct LinearPhase {
+#[derive(Clone)]
+pub(super) struct Reversal {
     forward: Converter,
     backward: Converter,
     /// The weight of an input frame exactly at an output's time, which both passes count.
@@ -55,27 +33,27 @@ pub struct LinearPhase {
 }
 
 /// An interleaved stretch of a stream.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Window {
     first_frame: u64,
     samples: Vec<f64>,
 }
 
-impl LinearPhase {
-    /// A converter for 1 to 64 channels.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Channels`].
-    pub fn new(quality: Quality, ratio: Ratio, channels: usize) -> Result<Self, Error> {
-        let filter = TwoSided::new(quality);
-        let forward = Converter::from_branches(&filter.branches, ratio, channels)?;
+impl Reversal {
+    pub fn new(
+        level: Level,
+        filter: &TwoSided,
+        ratio: Ratio,
+        channels: usize,
+    ) -> Result<Self, Error> {
+        let mut forward = Converter::from_branches(&filter.branches, ratio, channels)?;
+        forward.set_simd_level(level);
+        let reach = filter.reach(&filter.branches);
         let speed = ratio.speed();
         let input_within = |faster_frames: usize| faster_frames as f64 * speed.min(1.0);
-        let block_frames = (BLOCK_REACHES * filter.reach * speed.max(1.0))
+        let block_frames = ((BLOCK_REACHES * reach) as f64 * speed.max(1.0))
             .min(input_within(BLOCK_SAMPLES / channels));
         let chunk_frames = input_within(CHUNK_FRAMES) as usize;
-        let reach = filter.reach.ceil() as usize;
         let (lookahead_frames, holdback_frames) = if speed > 1.0 { (0, reach) } else { (reach, 0) };
         let window = |frames: usize| Window {
             first_frame: 0,
@@ -95,45 +73,43 @@ impl LinearPhase {
         })
     }
 
-    /// Takes all of `input`, interleaved, and appends the frames that are complete to `output`.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::PartialFrame`].
-    pub fn push<T: Sample>(&mut self, mut input: &[T], output: &mut Vec<T>) -> Result<(), Error> {
-        let channels = self.forward.channels();
-        interleaved_frames(input.len(), channels)?;
+    /// Takes `frames`, and returns the frames that it gave.
+    pub fn push(
+        &mut self,
+        level: Level,
+        mut frames: usize,
+        source: &mut dyn Read<f64>,
+        sink: &mut dyn Write<f64>,
+    ) -> usize {
+        let (channels, given_before) = (self.forward.channels(), self.output.first_frame);
         let full = (self.block_frames + self.lookahead_frames) * channels;
-        while !input.is_empty() {
-            let (now, later) = input.split_at(input.len().min(full - self.input.samples.len()));
-            self.input
-                .samples
-                .extend(now.iter().map(|sample| sample.to_f64()));
-            input = later;
+        while frames > 0 {
+            let held = self.input.samples.len();
+            let read = frames.min((full - held) / channels);
+            self.input.samples.resize(held + read * channels, 0.0);
+            source.read(level, read, &mut self.input.samples[held..]);
+            frames -= read;
             if self.input.samples.len() == full {
                 self.convert_block();
-                self.give(
-                    self.output_end()
-                        .saturating_sub(self.holdback_frames as u64),
-                    output,
-                );
+                self.give(level, self.complete_end(), sink);
             }
         }
-        Ok(())
+        (self.output.first_frame - given_before) as usize
     }
 
-    /// Ends the stream and appends the rest to `output`, which makes [`Ratio::output_len`] frames
-    /// in all. The rest is at most a block and 2,000 frames of the slower rate.
-    pub fn finish<T: Sample>(mut self, output: &mut Vec<T>) {
-        let total = self.forward.ratio().output_len(self.input_end());
+    /// Gives `frames` more, with silence for input.
+    pub fn finish(&mut self, level: Level, frames: usize, sink: &mut dyn Write<f64>) {
+        let total = self.output.first_frame + frames as u64;
         while !self.input.samples.is_empty() {
             self.convert_block();
-            let complete = self
-                .output_end()
-                .saturating_sub(self.holdback_frames as u64);
-            self.give(complete.min(total), output);
+            self.give(level, self.complete_end().min(total), sink);
         }
-        self.give(total, output);
+        self.give(level, total, sink);
+    }
+
+    fn complete_end(&self) -> u64 {
+        self.output_end()
+            .saturating_sub(self.holdback_frames as u64)
     }
 
     fn input_end(&self) -> u64 {
@@ -145,14 +121,10 @@ impl LinearPhase {
     }
 
     /// Moves the output before frame `end` to the caller.
-    fn give<T: Sample>(&mut self, end: u64, output: &mut Vec<T>) {
+    fn give(&mut self, level: Level, end: u64, sink: &mut dyn Write<f64>) {
         let frames = end.saturating_sub(self.output.first_frame);
         let samples = frames as usize * self.forward.channels();
-        output.extend(
-            self.output.samples[..samples]
-                .iter()
-                .map(|&sample| T::from_f64(sample)),
-        );
+        sink.write(level, frames as usize, &self.output.samples[..samples]);
         self.output.samples.drain(..samples);
         self.output.first_frame += frames;
     }
@@ -220,37 +192,4 @@ impl LinearPhase {
             }
         }
     }
-}
-
-/// Converts a whole interleaved clip in one call, with [`LinearPhase`].
-///
-/// The result is aligned with the input, and has [`Ratio::output_len`] frames.
-///
-/// ```
-/// use polespin_core::{Quality, Ratio, convert_clip};
-///
-/// let mut clip = [0.0_f32; 441];
-/// clip[147] = 1.0;
-/// let ratio = Ratio::from_rates(44_100.0, 48_000.0)?;
-/// let converted = convert_clip(&clip, Quality::High, ratio, 1)?;
-/// assert_eq!(converted.len(), 480);
-/// assert!(converted[160] > 0.9);
-/// # Ok::<(), polespin_core::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`Error::Channels`] or [`Error::PartialFrame`].
-pub fn convert_clip<T: Sample>(
-    input: &[T],
-    quality: Quality,
-    ratio: Ratio,
-    channels: usize,
-) -> Result<Vec<T>, Error> {
-    let mut converter = LinearPhase::new(quality, ratio, channels)?;
-    let frames = interleaved_frames(input.len(), channels)?;
-    let mut output = Vec::with_capacity(ratio.output_len(frames as u64) as usize * channels);
-    converter.push(input, &mut output)?;
-    converter.finish(&mut output);
-    Ok(output)
 }

@@ -1,0 +1,111 @@
+//! Moves tracks between an interleaved block and the rows that the kernel reads.
+
+use crate::kernel::lanes::Lane;
+
+/// The rows that are filled or emptied together, few enough to stay in the first-level cache.
+const TILE_ROWS: usize = 128;
+
+/// One side of a block. Tracks are counted stretch by stretch, and within one channel by channel.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub channels: usize,
+    pub tracks: usize,
+    /// The tracks in a row.
+    pub lanes: usize,
+    pub stretch_frames: usize,
+    /// The frames before and after a stretch that its tracks take in too.
+    pub margin: usize,
+}
+
+impl Layout {
+    /// Copies the tracks from `first_track` on into the lanes of `rows`.
+    pub fn gather<E: Lane>(self, first_track: usize, block: &[E], rows: &mut [E]) {
+        self.for_each_run(first_track, |run| {
+            let (from, to) = (&block[run.in_block..], &mut rows[run.in_rows..]);
+            let strides = (self.channels, self.lanes);
+            match run.width {
+                2 => copy::<E, 2, false>(from, to, strides, run.frames),
+                _ => copy::<E, 1, false>(from, to, strides, run.frames),
+            }
+        });
+    }
+
+    /// The way back. Tracks with margins overlap, so they are added to `block`.
+    pub fn scatter<E: Lane>(self, first_track: usize, rows: &[E], block: &mut [E]) {
+        self.for_each_run(first_track, |run| {
+            let (from, to) = (&rows[run.in_rows..], &mut block[run.in_block..]);
+            let strides = (self.lanes, self.channels);
+            match (run.width, self.margin) {
+                (2, 0) => copy::<E, 2, false>(from, to, strides, run.frames),
+                (2, _) => copy::<E, 2, true>(from, to, strides, run.frames),
+                (_, 0) => copy::<E, 1, false>(from, to, strides, run.frames),
+                _ => copy::<E, 1, true>(from, to, strides, run.frames),
+            }
+        });
+    }
+
+    /// Copies the two margins around the end of the last stretch to those around the first's start.
+    pub fn move_margins_to_front<E: Lane>(self, block: &mut [E]) {
+        let start = self.tracks * self.stretch_frames;
+        block.copy_within(start..start + 2 * self.margin * self.channels, 0);
+    }
+
+    #[inline(always)]
+    fn for_each_run(self, first_track: usize, mut visit: impl FnMut(Run)) {
+        let rows = self.stretch_frames + 2 * self.margin;
+        let lanes = self.lanes.min(self.tracks - first_track);
+        let width = 2 - self.channels % 2;
+        for row in (0..rows).step_by(TILE_ROWS) {
+            let (mut stretch, mut channel) =
+                (first_track / self.channels, first_track % self.channels);
+            for lane in (0..lanes).step_by(width) {
+                visit(Run {
+                    in_block: (stretch * self.stretch_frames + row) * self.channels + channel,
+                    in_rows: row * self.lanes + lane,
+                    width,
+                    frames: TILE_ROWS.min(rows - row),
+                });
+                channel += width;
+                if channel == self.channels {
+                    (stretch, channel) = (stretch + 1, 0);
+                }
+            }
+        }
+    }
+}
+
+/// Some frames of one track, or of two that are neighbours in the block as well as in the rows.
+struct Run {
+    in_block: usize,
+    in_rows: usize,
+    width: usize,
+    frames: usize,
+}
+
+/// Copies or adds `WIDTH` samples `frames` times, stepping through each side by its stride.
+#[inline(always)]
+fn copy<E: Lane, const WIDTH: usize, const ADD: bool>(
+    from: &[E],
+    to: &mut [E],
+    (from_stride, to_stride): (usize, usize),
+    frames: usize,
+) {
+    let one = |from: &[E], to: &mut [E]| {
+        let (from, to) = (&from[..WIDTH], &mut to[..WIDTH]);
+        if ADD {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to += *from);
+        } else {
+            to.copy_from_slice(from);
+        }
+    };
+    // The last frame may end less than a stride before its buffer does.
+    let (from, last_from) = from.split_at((frames - 1) * from_stride);
+    let (to, last_to) = to.split_at_mut((frames - 1) * to_stride);
+    for (from, to) in from
+        .chunks_exact(from_stride)
+        .zip(to.chunks_exact_mut(to_stride))
+    {
+        one(from, to);
+    }
+    one(last_from, last_to);
+}
