@@ -8,8 +8,15 @@ use crate::meter::{Runner, Timed, race};
 use crate::peers::{self, polespin, soxr};
 use crate::quality::Probe;
 use crate::settings::choose;
+use crate::voices::choir;
 
-const ROUNDS: usize = 100;
+const ROUNDS: usize = 60;
+
+/// The row in which each resampler plays many voices.
+const CHOIR: &str = "64 voices";
+
+/// Ends the label of a setting that does not use the processor's best instructions.
+pub const AVX2_FORCED: &str = ", AVX2 forced";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Side {
@@ -57,15 +64,10 @@ pub fn run(pattern: &str) -> Vec<Row> {
         rows: Vec::new(),
         runners: Vec::new(),
     };
-    for (title, job) in [
-        ("44.1 to 48 kHz", cd),
-        ("48 to 44.1 kHz", Job::stereo(48_000, 44_100)),
-    ] {
-        let mut ours = vec![polespin::preset(Quality::Standard)];
-        ours.extend(forced_to_avx2());
-        field.add(title, job, 120.0, ours, peers::single_precision());
-    }
+    let live = |quality, level| polespin::tuned(quality, level, BLOCK_FRAMES);
     for (title, job, rejection_db) in [
+        ("44.1 to 48 kHz", cd, 120.0),
+        ("48 to 44.1 kHz", Job::stereo(48_000, 44_100), 120.0),
         ("An irrational ratio", semitone, 115.0),
         ("Speed swept from 0.5 to 2", swept, 110.0),
         ("Mono", Job { channels: 1, ..cd }, 120.0),
@@ -74,16 +76,29 @@ pub fn run(pattern: &str) -> Vec<Row> {
         ("48 to 16 kHz", Job::stereo(48_000, 16_000), 120.0),
         ("8 to 48 kHz", Job::stereo(8_000, 48_000), 120.0),
         ("192 to 8 kHz", Job::stereo(192_000, 8_000), 120.0),
+        (
+            CHOIR,
+            Job {
+                channels: 1,
+                ..swept
+            },
+            110.0,
+        ),
     ] {
-        let ours = vec![polespin::preset(Quality::Standard)];
-        field.add(title, job, rejection_db, ours, peers::single_precision());
+        field.add(
+            title,
+            job,
+            rejection_db,
+            tiers(live),
+            peers::single_precision(),
+        );
     }
     let finest = [Quality::High, Quality::Master];
     let ours = finest.map(polespin::preset::<f32>).into();
     field.add("Against soxr VHQ", cd, 140.0, ours, vec![soxr::very_high()]);
     let ours = finest.map(polespin::preset).into();
     field.add("64-bit samples", cd, 168.0, ours, peers::double_precision());
-    let ours = vec![polespin::linear_phase(Quality::Standard)];
+    let ours = tiers(polespin::linear_phase);
     field.add("Linear phase", cd, 120.0, ours, peers::single_precision());
 
     // All rows race together, so that a busy spell of the machine cannot cover any one of them.
@@ -94,17 +109,23 @@ pub fn run(pattern: &str) -> Vec<Row> {
     field.rows
 }
 
-/// Standard on AVX2, if the processor has something better.
-fn forced_to_avx2() -> Option<Setting<f32>> {
+/// Standard and Fast, and both on AVX2 too if the processor has something better.
+fn tiers(make: impl Fn(Quality, Level) -> Setting<f32>) -> Vec<Setting<f32>> {
+    let best = Level::new();
     #[cfg(target_arch = "x86_64")]
-    let level = Level::new()
-        .as_avx512()
-        .and(Level::new().as_avx2().map(Level::Avx2));
+    let lesser = best.as_avx512().and(best.as_avx2().map(Level::Avx2));
     #[cfg(not(target_arch = "x86_64"))]
-    let level: Option<Level> = None;
-    let mut setting = polespin::tuned(Quality::Standard, level?, BLOCK_FRAMES);
-    setting.label += ", AVX2 forced";
-    Some(setting)
+    let lesser: Option<Level> = None;
+    let mut settings = Vec::new();
+    for quality in [Quality::Standard, Quality::Fast] {
+        settings.push(make(quality, best));
+        settings.extend(lesser.map(|level| {
+            let mut setting = make(quality, level);
+            setting.label += AVX2_FORCED;
+            setting
+        }));
+    }
+    settings
 }
 
 impl Field<'_> {
@@ -128,15 +149,22 @@ impl Field<'_> {
             .filter_map(|peer| Some((peer.name, choose(peer.settings, job, rejection_db)?)));
         let mut entries = Vec::new();
         for (name, (setting, side)) in ours.chain(peers) {
-            let runner = Runner::on_noise(&setting, job).expect("it was chosen for the job");
             let probe = Probe::new(&setting, job);
+            let (rejection_db, passband) = (probe.total_rejection_db(), probe.passband());
+            let delay_frames = probe.delay();
+            let setting = if title == CHOIR {
+                choir(setting)
+            } else {
+                setting
+            };
+            let runner = Runner::on_noise(&setting, job).expect("it was chosen for the job");
             entries.push(Entry {
                 name,
                 side,
                 ns: f64::NAN,
-                rejection_db: probe.total_rejection_db(),
-                passband: probe.passband(),
-                delay_frames: probe.delay(),
+                rejection_db,
+                passband,
+                delay_frames,
                 bytes: runner.bytes,
                 setting: setting.label,
             });

@@ -83,6 +83,12 @@ pub trait Resampler<T> {
     /// Takes as much of a clip as fills whole blocks, block by block. The buffers are interleaved,
     /// or one channel after the other if the resampler is faster that way.
     fn run(&mut self, input: &[T], output: &mut [T]) -> Moved;
+
+    /// Fills one mono block on the way to `speed`, and returns the frames read. Only those that
+    /// can change their speed are asked.
+    fn play(&mut self, _input: &[T], _speed: f64, _output: &mut [T; BLOCK_FRAMES]) -> usize {
+        unreachable!("its ratio is fixed")
+    }
 }
 
 /// Builds a resampler, unless it cannot do the job.

@@ -10,6 +10,7 @@ mod plugin;
 mod quality;
 mod settings;
 mod summary;
+mod voices;
 
 use std::error::Error;
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::contest::{Entry, Row, Side};
+use crate::contest::{AVX2_FORCED, Entry, Row, Side};
 
 /// One of ours, and the rival that it is held against.
 struct Lead<'a> {
@@ -61,7 +61,7 @@ pub fn print(rows: &[Row]) {
     for Lead { work, ours, rival } in leads(rows) {
         let (name, lead) = (&rival.name, rival.ns / ours.ns);
         println!(
-            "| {work} | {:.1} | {name} | {:.1} | {lead:.1} |",
+            "| {work} | {:.2} | {name} | {:.1} | {lead:.1} |",
             ours.ns, rival.ns
         );
     }
@@ -70,7 +70,8 @@ pub fn print(rows: &[Row]) {
 /// An SVG with two bars for each lead, ours drawn as one unit of time.
 pub fn chart(rows: &[Row]) -> Result<String, std::fmt::Error> {
     const LEFT: f64 = 270.0;
-    let leads = leads(rows);
+    let mut leads = leads(rows);
+    leads.retain(|lead| !lead.work.ends_with(AVX2_FORCED));
     let longest = leads.iter().map(|lead| lead.rival.ns / lead.ours.ns);
     let unit = 380.0 / longest.fold(1.0, f64::max);
     let height = 50 + 40 * leads.len();

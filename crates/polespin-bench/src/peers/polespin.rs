@@ -38,10 +38,10 @@ pub fn tuned<T: Float>(quality: Quality, level: Level, block_frames: usize) -> S
 }
 
 /// The offline converter, which has the peers' linear phase.
-pub fn linear_phase(quality: Quality) -> Setting<f32> {
+pub fn linear_phase(quality: Quality, level: Level) -> Setting<f32> {
     Setting::new(format!("{quality:?}"), move |job| {
         let ratio = Ratio::from_frames(job.from_hz.into(), job.to_hz.into()).ok()?;
-        let converter = LinearPhase::new(quality, ratio, job.channels).ok()?;
+        let converter = LinearPhase::with_simd_level(quality, ratio, job.channels, level).ok()?;
         Some(Offline(converter, job.channels, Vec::new()))
     })
 }
@@ -87,5 +87,9 @@ impl<T: Float> Resampler<T> for Moving {
             let read = reader.pull(input, speeds, output).ok()?;
             Some(Moved { read, written })
         })
+    }
+
+    fn play(&mut self, input: &[T], speed: f64, output: &mut [T; BLOCK_FRAMES]) -> usize {
+        (self.0.pull_towards(input, speed, output)).expect("the clip is long enough")
     }
 }

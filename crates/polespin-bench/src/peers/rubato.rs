@@ -123,4 +123,13 @@ impl<T: Float, R: rubato::Resampler<T>> Resampler<T> for Rubato<R> {
         }
         total
     }
+
+    fn play(&mut self, input: &[T], speed: f64, output: &mut [T; BLOCK_FRAMES]) -> usize {
+        let input = SequentialSlice::new(input, 1, input.len()).unwrap();
+        let mut output = SequentialSlice::new_mut(output, 1, BLOCK_FRAMES).unwrap();
+        let adjustable = self.0.as_adjustable().unwrap();
+        adjustable.set_resample_ratio(1.0 / speed, true).unwrap();
+        let (read, _) = (self.0.process_into_buffer(&input, &mut output, None)).unwrap();
+        read
+    }
 }

@@ -40,27 +40,47 @@ pub fn sinc() -> Peer<f32> {
 
 struct Samplerate(*mut c_void, Job);
 
+impl Samplerate {
+    /// Offers the input that `output` takes at `speed`, if there is so much.
+    fn process(&mut self, input: &[f32], speed: f64, output: &mut [f32]) -> Option<Moved> {
+        let Self(state, job) = *self;
+        let room = output.len() / job.channels;
+        let frames = (room as f64 * speed).ceil() as usize;
+        let mut data = Data {
+            input: input.get(..frames * job.channels)?.as_ptr(),
+            output: output.as_mut_ptr(),
+            input_frames: frames as c_long,
+            output_frames: room as c_long,
+            read: 0,
+            written: 0,
+            is_last: 0,
+            outputs_per_input: 1.0 / speed,
+        };
+        // SAFETY: the state is live, and the buffers hold the stated frames.
+        assert_eq!(unsafe { src_process(state, &mut data) }, 0);
+        let (read, written) = (data.read as usize, data.written as usize);
+        Some(Moved { read, written })
+    }
+}
+
 impl Resampler<f32> for Samplerate {
     fn run(&mut self, input: &[f32], output: &mut [f32]) -> Moved {
-        let Self(state, job) = *self;
+        let job = self.1;
         in_blocks((input, output), job.channels, |block, input, output| {
-            let speed = job.speed_after(block);
-            let frames = (BLOCK_FRAMES as f64 * speed).ceil() as usize;
-            let mut data = Data {
-                input: input.get(..frames * job.channels)?.as_ptr(),
-                output: output[..BLOCK_FRAMES * job.channels].as_mut_ptr(),
-                input_frames: frames as c_long,
-                output_frames: BLOCK_FRAMES as c_long,
-                read: 0,
-                written: 0,
-                is_last: 0,
-                outputs_per_input: 1.0 / speed,
-            };
-            // SAFETY: the state is live, and the buffers hold the stated frames.
-            assert_eq!(unsafe { src_process(state, &mut data) }, 0);
-            let (read, written) = (data.read as usize, data.written as usize);
-            Some(Moved { read, written })
+            let output = &mut output[..BLOCK_FRAMES * job.channels];
+            self.process(input, job.speed_after(block), output)
         })
+    }
+
+    fn play(&mut self, input: &[f32], speed: f64, output: &mut [f32; BLOCK_FRAMES]) -> usize {
+        let mut total = Moved::default();
+        while total.written < BLOCK_FRAMES {
+            let moved = self.process(&input[total.read..], speed, &mut output[total.written..]);
+            let moved = moved.expect("the clip is long enough");
+            total.read += moved.read;
+            total.written += moved.written;
+        }
+        total.read
     }
 }
 

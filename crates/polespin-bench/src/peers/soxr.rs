@@ -86,44 +86,60 @@ impl<T> Soxr<T> {
         }
         Some(Self(soxr, job, PhantomData))
     }
+
+    fn ramp_to(&mut self, speed: f64) {
+        // SAFETY: the handle is live.
+        unsafe { soxr_set_io_ratio(self.0, speed, BLOCK_FRAMES) };
+    }
+
+    fn process(&mut self, input: &[T], output: &mut [T]) -> Moved {
+        let (channels, mut moved) = (self.1.channels, Moved::default());
+        // SAFETY: the handle is live, and the buffers hold the stated frames of its type.
+        let error = unsafe {
+            soxr_process(
+                self.0,
+                input.as_ptr().cast(),
+                input.len() / channels,
+                &mut moved.read,
+                output.as_mut_ptr().cast(),
+                output.len() / channels,
+                &mut moved.written,
+            )
+        };
+        assert!(error.is_null());
+        moved
+    }
 }
 
 impl<T> Resampler<T> for Soxr<T> {
     fn run(&mut self, input: &[T], output: &mut [T]) -> Moved {
-        let Self(soxr, job, _) = *self;
-        let mut written = 0;
+        let (job, mut written) = (self.1, 0);
         in_blocks((input, output), job.channels, |_, input, output| {
-            let input = input.get(..BLOCK_FRAMES * job.channels)?.as_ptr().cast();
-            let (room, output) = (output.len() / job.channels, output.as_mut_ptr().cast());
+            let input = input.get(..BLOCK_FRAMES * job.channels)?;
             if job.motion == Motion::Swept {
-                // SAFETY: the handle is live.
-                unsafe {
-                    soxr_set_io_ratio(soxr, job.speed_after(written / BLOCK_FRAMES), BLOCK_FRAMES)
-                };
+                self.ramp_to(job.speed_after(written / BLOCK_FRAMES));
             }
             // A variable resampler's work grows with the room that it is offered.
-            let room = if job.motion == Motion::Fixed {
-                room
-            } else {
-                room.min(3 * BLOCK_FRAMES)
+            let room = match job.motion {
+                Motion::Fixed => output.len(),
+                _ => output.len().min(3 * BLOCK_FRAMES * job.channels),
             };
-            let mut moved = Moved::default();
-            // SAFETY: the handle is live, and the buffers hold the stated frames of its type.
-            let error = unsafe {
-                soxr_process(
-                    soxr,
-                    input,
-                    BLOCK_FRAMES,
-                    &mut moved.read,
-                    output,
-                    room,
-                    &mut moved.written,
-                )
-            };
-            assert!(error.is_null());
+            let moved = self.process(input, &mut output[..room]);
             written += moved.written;
             Some(moved)
         })
+    }
+
+    fn play(&mut self, input: &[T], speed: f64, output: &mut [T; BLOCK_FRAMES]) -> usize {
+        self.ramp_to(speed);
+        let mut total = Moved::default();
+        while total.written < BLOCK_FRAMES {
+            let frames = ((BLOCK_FRAMES - total.written) as f64 * speed).ceil() as usize;
+            let moved = self.process(&input[total.read..][..frames], &mut output[total.written..]);
+            total.read += moved.read;
+            total.written += moved.written;
+        }
+        total.read
     }
 }
 
