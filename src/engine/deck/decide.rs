@@ -1,10 +1,11 @@
 //! One decision of the deck: it steers the motor, changes mode and lets the splicer move the head.
 
-use super::motor::{Glide, Motor};
-use super::runway::Runway;
-use super::scene::{self, Scene};
-use super::splicer::Wishes;
-use super::{AT_LIVE_FRAMES, Deck, Mode, REACH_SECONDS, player};
+use super::motion::context::{self, Context};
+use super::motion::least_lag::LeastLag;
+use super::motion::motor::{Glide, Motor};
+use super::play::player;
+use super::splice::splicer::Requests;
+use super::{AT_LIVE_FRAMES, Deck, Mode, REACH_SECONDS};
 use crate::engine::settings::TapeSettings;
 
 impl Deck {
@@ -27,11 +28,11 @@ impl Deck {
         self.motor.steer(settings, &self.grid);
         let glide_frames = settings.glide_seconds * self.sample_rate;
         let glide = self.motor.glide.towards(settings.ratio, glide_frames);
-        let runway = self.runway(&glide);
+        let least = self.least(&glide);
         // The head is moved out of the way of a higher Ratio first, which takes a few milliseconds.
         if self.mode != Mode::Playing
-            || runway.clears(&self.player.head, live)
-            || runway.frames <= self.runway(&self.motor.glide).frames
+            || least.clears(&self.player.head, live)
+            || least.frames <= self.least(&self.motor.glide).frames
         {
             self.motor.glide = glide;
         }
@@ -53,20 +54,20 @@ impl Deck {
             // With Auto Return off the head stays where it stopped, as on a tape machine.
             let stays = !settings.auto_return && !self.splicer.wants_resync && self.lag() < window;
             let stopped_at = stays.then(|| self.player.head.cursor().at);
-            let at = stopped_at.unwrap_or(live).min(live - runway.frames);
+            let at = stopped_at.unwrap_or(live).min(live - least.frames);
             self.player.head.place(at);
         }
         if self.mode != Mode::Playing {
             return self.splicer.reset();
         }
 
-        let wishes = Wishes {
+        let requests = Requests {
             lines: self.grid.next_lines(),
             is_braking: !self.motor.brake.is_released(),
             is_reversing: self.motor.is_reversing(),
             is_returning: is_steady && settings.auto_return,
         };
-        self.move_head(glide, runway, window, &wishes, was == Mode::Playing);
+        self.move_head(glide, least, window, &requests, was == Mode::Playing);
         if was != Mode::Playing {
             self.player.warm_up(&self.tape, was == Mode::Parked);
         }
@@ -80,22 +81,22 @@ impl Deck {
         self.player.follow_speed(self.motor.speed_in(fade_frames));
     }
 
-    fn runway(&self, glide: &Glide) -> Runway {
-        let quick_frames = (scene::QUICK_MS * 1e-3 * self.sample_rate).ceil() as usize;
+    fn least(&self, glide: &Glide) -> LeastLag {
+        let quick_frames = (context::QUICK_MS * 1e-3 * self.sample_rate).ceil() as usize;
         let horizon = self.tick_frames as usize + quick_frames + 1;
-        Runway::new(glide, self.motor.wobble_lag(), horizon)
+        LeastLag::new(glide, self.motor.wobble_lag(), horizon)
     }
 
     fn move_head(
         &mut self,
         glide: Glide,
-        runway: Runway,
+        least: LeastLag,
         window: i64,
-        wishes: &Wishes,
+        requests: &Requests,
         is_heard: bool,
     ) {
         let (live, from) = (self.tape.live(), self.player.head.cursor());
-        let scene = Scene {
+        let context = Context {
             frames_per_ms: 1e-3 * self.sample_rate,
             attacks: &self.attacks,
             live,
@@ -104,12 +105,12 @@ impl Deck {
             is_backward: from.is_backward,
             speed: self.motor.speed_in(0),
             glide,
-            runway,
+            least,
             window,
         };
-        self.turn_fade = scene.quick_fade() as usize;
+        self.turn_fade = context.quick_fade() as usize;
         let head = &mut self.player.head;
-        let Some((to, fade)) = self.splicer.plan(&self.tape, head, &scene, wishes) else {
+        let Some((to, fade)) = self.splicer.plan(&self.tape, head, &context, requests) else {
             return;
         };
         if is_heard && live > 0 {

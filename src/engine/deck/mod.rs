@@ -4,33 +4,21 @@
 //! reads. Decisions are made on the first frame of each tick, on grid lines and where a control
 //! changes, from frames recorded before then. So they fall the same way for any block sizes.
 
-mod attacks;
-mod beat;
-mod brake;
-mod crossfade;
 mod decide;
-mod grid;
-mod head;
-mod lap;
-mod loops;
-mod matching;
-mod motor;
-mod player;
-mod runway;
-mod scene;
-mod splicer;
+mod motion;
+mod play;
+mod song;
+mod splice;
 mod tape;
 mod view;
-mod window;
-mod wobble;
 
-use self::attacks::Attacks;
-pub use self::brake::stop_shape;
-use self::grid::Grid;
-use self::motor::Motor;
-use self::player::Player;
-use self::splicer::Splicer;
-use self::tape::Tape;
+pub use self::motion::brake::stop_shape;
+use self::motion::motor::Motor;
+use self::play::player::Player;
+use self::song::grid::Grid;
+use self::splice::splicer::Splicer;
+use self::tape::hits::Hits;
+use self::tape::ring::Tape;
 pub use self::view::{PatternView, TapeView};
 use super::settings::{CHUNK_FRAMES, FilterSettings, TapeSettings, Transport};
 use crate::worker::PlanPort;
@@ -61,7 +49,7 @@ pub struct Deck {
     sample_rate: f64,
     tick_frames: i64,
     tape: Tape,
-    attacks: Attacks,
+    attacks: Hits,
     grid: Grid,
     motor: Motor,
     splicer: Splicer,
@@ -77,7 +65,7 @@ pub struct Deck {
 impl Deck {
     pub fn new(sample_rate: f64, channels: usize, plans: PlanPort) -> Self {
         let cell_frames = 1
-            << ((scene::LONGEST_TICK_MS * 1e-3 * sample_rate) as usize)
+            << ((motion::context::LONGEST_TICK_MS * 1e-3 * sample_rate) as usize)
                 .max(8)
                 .ilog2();
         let tape_frames = ((REACH_SECONDS + SPARE_SECONDS) * sample_rate) as usize;
@@ -85,7 +73,7 @@ impl Deck {
         Self {
             sample_rate,
             tick_frames: CHUNK_FRAMES.min(cell_frames) as i64,
-            attacks: Attacks::new(&tape, cell_frames),
+            attacks: Hits::new(&tape, cell_frames),
             tape,
             grid: Grid::new(sample_rate),
             motor: Motor::new(sample_rate, 1.0, false, false),

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::loops::sum_over;
-use super::tape::Tape;
+use crate::engine::deck::tape::loops::sum_over;
+use crate::engine::deck::tape::ring::Tape;
 
 /// The cells that a new one is compared with. At 2 to 3 ms each they span a period of the lowest
 /// notes, whose single pulses are not attacks.
@@ -27,7 +27,7 @@ struct Cell {
     envelope: f32,
 }
 
-pub struct Attacks {
+pub struct Hits {
     cell_frames: i64,
     /// A ring as long as the tape, and the cells that have been put into it.
     cells: Vec<Cell>,
@@ -36,7 +36,7 @@ pub struct Attacks {
     energies: [[f32; 2]; MEMORY],
 }
 
-impl Attacks {
+impl Hits {
     /// The tape's length is a multiple of `cell_frames`, so that no cell wraps round.
     pub fn new(tape: &Tape, cell_frames: usize) -> Self {
         Self {

@@ -1,10 +1,10 @@
 //! Turns the head's stream into sound at the motor's speeds, and fades between that and live.
 
-use super::crossfade::{Crossfade, losses, make_up};
-use super::head::{Cursor, Head};
-use super::loops::with_channels;
-use super::matching::Correlations;
-use super::tape::Tape;
+use crate::engine::deck::play::head::{Cursor, Head};
+use crate::engine::deck::splice::crossfade::{Crossfade, losses, make_up};
+use crate::engine::deck::splice::matching::Correlations;
+use crate::engine::deck::tape::loops::with_channels;
+use crate::engine::deck::tape::ring::Tape;
 use crate::engine::playback::Playback;
 use crate::engine::ramp::Ramp;
 use crate::engine::settings::{CHUNK_FRAMES, FilterSettings, MAX_CHANNELS};
@@ -107,7 +107,7 @@ impl Player {
         tape.read(self.head.cursor().at - WARM_UP_FRAMES as i64, stream);
         let first_half = stream.chunks_exact_mut(channels).take(WARM_UP_FRAMES / 2);
         for (frame, samples) in first_half.enumerate() {
-            let gain = super::ease(frame as f32 * (2.0 / WARM_UP_FRAMES as f32));
+            let gain = crate::engine::deck::ease(frame as f32 * (2.0 / WARM_UP_FRAMES as f32));
             samples.iter_mut().for_each(|sample| *sample *= gain);
         }
         self.playback.reset();

@@ -18,7 +18,7 @@ macro_rules! with_channels {
         }
     };
 }
-pub(super) use with_channels;
+pub(crate) use with_channels;
 
 /// The sum of `term` over pairs of samples, in an order that the compiler can vectorise.
 #[inline]

@@ -1,8 +1,8 @@
 //! The motor: the tape's signed speed on every frame, from Ratio, Stop, Reverse, wow and flutter.
 
-use super::brake::Brake;
-use super::grid::Grid;
-use super::wobble::Wobble;
+use crate::engine::deck::motion::brake::Brake;
+use crate::engine::deck::motion::wobble::Wobble;
+use crate::engine::deck::song::grid::Grid;
 use crate::engine::ramp::Ramp;
 use crate::engine::settings::{CHUNK_FRAMES, TapeSettings};
 

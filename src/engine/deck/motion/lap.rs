@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::matching::LONGEST_SECONDS;
-use super::scene::{LONGEST_TICK_MS, Scene};
+use crate::engine::deck::motion::context::{Context, LONGEST_TICK_MS};
+use crate::engine::deck::splice::matching::LONGEST_SECONDS;
 
 /// The narrowest choice of jumps: it holds a whole period of any note from 46 Hz up.
 pub const CHOICE_MS: f64 = 22.0;
@@ -31,33 +31,33 @@ pub struct Lap {
 }
 
 impl Lap {
-    pub fn new(scene: &Scene, speed: f64, window: i64) -> Self {
+    pub fn new(context: &Context, speed: f64, window: i64) -> Self {
         let mut lap = Self {
             speed,
             longest: window,
-            choice: (window / 8).clamp(scene.ms(CHOICE_MS), scene.ms(1e3 * LONGEST_SECONDS)),
+            choice: (window / 8).clamp(context.ms(CHOICE_MS), context.ms(1e3 * LONGEST_SECONDS)),
             fade: 0,
         };
-        lap.longest = window.max(lap.least(scene));
-        lap.limit(scene, i64::MAX);
+        lap.longest = window.max(lap.least(context));
+        lap.limit(context, i64::MAX);
         lap
     }
 
     /// What `longest` is for the shortest Window.
-    pub fn least(&self, scene: &Scene) -> i64 {
-        scene.ms(LAP_MS.max(CHOICE_MS + BRIEFEST_MS * (1.0 - self.speed).abs()))
+    pub fn least(&self, context: &Context) -> i64 {
+        context.ms(LAP_MS.max(CHOICE_MS + BRIEFEST_MS * (1.0 - self.speed).abs()))
     }
 
     /// Allows no jump longer than `room`, and fits the crossfade to the shortest.
-    pub fn limit(&mut self, scene: &Scene, room: i64) {
-        self.longest = self.longest.min(room.max(scene.ms(BRIEFEST_MS)));
+    pub fn limit(&mut self, context: &Context, room: i64) {
+        self.longest = self.longest.min(room.max(context.ms(BRIEFEST_MS)));
         self.choice = self.choice.min(self.longest * 3 / 4);
         let pace = self.speed.abs().max(0.1);
         let until_next = (self.longest - self.choice) as f64 * pace / (1.0 - self.speed).abs();
-        self.fade = (scene.ms(FADE_MS * pace.sqrt().min(1.25)))
+        self.fade = (context.ms(FADE_MS * pace.sqrt().min(1.25)))
             .min(self.longest / 2)
             .min((0.8 * until_next) as i64)
-            .max(scene.ms(0.5));
+            .max(context.ms(0.5));
     }
 
     /// The lag that is used up while so many frames are played; negative below speed 1.
@@ -66,32 +66,32 @@ impl Lap {
     }
 
     /// The tape that is played from the start of an attack until a splice may begin.
-    pub fn attack(&self, scene: &Scene) -> i64 {
-        scene.ms(ATTACK_MS * self.speed.min(1.0))
+    pub fn attack(&self, context: &Context) -> i64 {
+        context.ms(ATTACK_MS * self.speed.min(1.0))
     }
 
     /// Whether a splice now would fade an attack out, or cut it short.
-    pub fn is_at_attack(&self, scene: &Scene) -> bool {
-        let near = scene.at - self.attack(scene)..scene.at + self.fade;
-        !scene.is_backward && scene.attacks.within(near).next().is_some()
+    pub fn is_at_attack(&self, context: &Context) -> bool {
+        let near = context.at - self.attack(context)..context.at + self.fade;
+        !context.is_backward && context.attacks.within(near).next().is_some()
     }
 
     /// How far ahead an attack must lie for a later decision to be able to splice before it.
-    pub fn clearance(&self, scene: &Scene) -> i64 {
-        self.fade + scene.ms(LONGEST_TICK_MS * (1.0 + self.speed.abs()))
+    pub fn clearance(&self, context: &Context) -> i64 {
+        self.fade + context.ms(LONGEST_TICK_MS * (1.0 + self.speed.abs()))
     }
 
     /// The start of the attack that this is the last chance to splice before.
-    pub fn looming_attack(&self, scene: &Scene) -> Option<i64> {
-        let ahead = scene.at..scene.at + self.clearance(scene);
-        let attack = scene.attacks.within(ahead).next()?;
-        (!scene.is_backward && !self.is_at_attack(scene)).then_some(attack.start)
+    pub fn looming_attack(&self, context: &Context) -> Option<i64> {
+        let ahead = context.at..context.at + self.clearance(context);
+        let attack = context.attacks.within(ahead).next()?;
+        (!context.is_backward && !self.is_at_attack(context)).then_some(attack.start)
     }
 
     /// What is heard in the first `ahead` frames of the crossfade, and enough to tell the pitch.
-    pub fn pattern(&self, scene: &Scene, ahead: i64) -> Range<i64> {
-        let length = ahead.max(scene.ms(FADE_MS));
-        let end = scene.at + if scene.is_backward { 0 } else { ahead };
+    pub fn pattern(&self, context: &Context, ahead: i64) -> Range<i64> {
+        let length = ahead.max(context.ms(FADE_MS));
+        let end = context.at + if context.is_backward { 0 } else { ahead };
         end - length..end
     }
 }

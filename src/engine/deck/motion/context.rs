@@ -1,8 +1,8 @@
 //! What a decision about the head is made from. It is the same for any block sizes.
 
-use super::attacks::Attacks;
-use super::motor::Glide;
-use super::runway::Runway;
+use crate::engine::deck::motion::least_lag::LeastLag;
+use crate::engine::deck::motion::motor::Glide;
+use crate::engine::deck::tape::hits::Hits;
 
 /// Decisions are made once a tick, which is a power of two frames, and at most a chunk or this.
 pub const LONGEST_TICK_MS: f64 = 3.0;
@@ -11,9 +11,9 @@ pub const LONGEST_TICK_MS: f64 = 3.0;
 pub const QUICK_MS: f64 = 3.0;
 
 /// Places and lengths are in tape frames.
-pub struct Scene<'a> {
+pub struct Context<'a> {
     pub frames_per_ms: f64,
-    pub attacks: &'a Attacks,
+    pub attacks: &'a Hits,
     /// The frame that is about to be recorded.
     pub live: i64,
     /// The head's place, and the earliest that it may be given.
@@ -24,11 +24,11 @@ pub struct Scene<'a> {
     pub speed: f64,
     /// Ratio's course, even while the deck holds it back.
     pub glide: Glide,
-    pub runway: Runway,
+    pub least: LeastLag,
     pub window: i64,
 }
 
-impl Scene<'_> {
+impl Context<'_> {
     pub fn lag(&self) -> i64 {
         self.live - self.at
     }

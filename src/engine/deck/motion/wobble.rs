@@ -52,7 +52,7 @@ impl Drift {
             self.from = self.to;
             self.to = f64::from((self.random >> 32) as i32) / f64::from(i32::MAX);
         }
-        self.from + (self.to - self.from) * f64::from(super::ease(self.share as f32))
+        self.from + (self.to - self.from) * f64::from(crate::engine::deck::ease(self.share as f32))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The crossfade of a splice, which holds the level and can keep an attack whole.
 
-use super::loops::with_channels;
-use super::matching::Correlations;
-use super::tape::Tape;
+use crate::engine::deck::splice::matching::Correlations;
+use crate::engine::deck::tape::loops::with_channels;
+use crate::engine::deck::tape::ring::Tape;
 use crate::engine::samples::flushed;
 use crate::engine::settings::MAX_CHANNELS;
 
@@ -88,7 +88,9 @@ impl Crossfade {
     pub fn blend(&mut self, frames: &mut [f32], incoming: &[f32], channels: usize) {
         let (first, share_per_frame, losses) =
             (self.done as i32, self.share_per_frame, self.losses);
-        let rising = |frame: usize| super::ease((first + frame as i32) as f32 * share_per_frame);
+        let rising = |frame: usize| {
+            crate::engine::deck::ease((first + frame as i32) as f32 * share_per_frame)
+        };
         self.done += frames.len() / channels;
         let Some([going, coming]) = &mut self.onsets else {
             return with_channels!(channels, {

@@ -1,7 +1,7 @@
 //! The lag that a head needs if it is never to pass live, where there is nothing to read.
 
-use super::head::Head;
-use super::motor::Glide;
+use crate::engine::deck::motion::motor::Glide;
+use crate::engine::deck::play::head::Head;
 
 /// Under this Ratio no wow or flutter takes the speed above 1.
 const SAFE_RATIO: f64 = 0.9;
@@ -10,7 +10,7 @@ const SAFE_RATIO: f64 = 0.9;
 const ROUNDING_FRAMES: i64 = 2;
 
 #[derive(Clone, Copy)]
-pub struct Runway {
+pub struct LeastLag {
     /// Enough lag to reach the next decision, and to crossfade away quickly from there.
     pub frames: i64,
     /// The part of `frames` that belongs to wow and flutter.
@@ -19,8 +19,8 @@ pub struct Runway {
     pub peak_ratio: f64,
 }
 
-impl Runway {
-    /// The runway for the next `horizon` frames.
+impl LeastLag {
+    /// The least for the next `horizon` frames.
     pub fn new(glide: &Glide, wobble_lag: Option<f64>, horizon: usize) -> Self {
         let peak_ratio = glide.ratio_in(0).max(glide.ratio_in(horizon));
         let wobble_lag = wobble_lag.filter(|_| peak_ratio > SAFE_RATIO);

@@ -1,13 +1,14 @@
 //! Decides whether the head is moved, and makes the crossfade for it.
 
-use super::crossfade::{Crossfade, Onset};
-use super::head::{Cursor, Head};
-use super::lap::CHOICE_MS;
-use super::matching::Matcher;
-use super::scene::{QUICK_MS, Scene};
-use super::tape::Tape;
-use super::window::{self, Search};
-use super::{AT_LIVE_FRAMES, beat};
+use crate::engine::deck::AT_LIVE_FRAMES;
+use crate::engine::deck::motion::context::{Context, QUICK_MS};
+use crate::engine::deck::motion::free::{self, Search};
+use crate::engine::deck::motion::lap::CHOICE_MS;
+use crate::engine::deck::motion::synced;
+use crate::engine::deck::play::head::{Cursor, Head};
+use crate::engine::deck::splice::crossfade::{Crossfade, Onset};
+use crate::engine::deck::splice::matching::Matcher;
+use crate::engine::deck::tape::ring::Tape;
 use crate::engine::settings::MAX_CHANNELS;
 
 /// A splice that can wait does so while this many are under way.
@@ -23,7 +24,7 @@ const CANCELLING: f32 = -0.25;
 const BEFORE_MS: f64 = 15.0;
 
 /// What the controls and the grid ask of the head.
-pub struct Wishes {
+pub struct Requests {
     /// With Sync on, the frames of the next two grid lines.
     pub lines: Option<[i64; 2]>,
     /// A stop or start plays out whole, whatever Window and Sync say.
@@ -70,58 +71,58 @@ impl Splicer {
         &mut self,
         tape: &Tape,
         head: &Head,
-        scene: &Scene,
-        wishes: &Wishes,
+        context: &Context,
+        requests: &Requests,
     ) -> Option<(Cursor, Crossfade)> {
-        let chosen = (self.requested(head, scene, wishes))
-            .or_else(|| urgent(head, scene, wishes))
-            .or_else(|| due(head, scene, wishes))?;
+        let chosen = (self.requested(head, context, requests))
+            .or_else(|| urgent(head, context, requests))
+            .or_else(|| due(head, context, requests))?;
         let (jump, fade) = match chosen {
             Move::Cut(lag) => {
-                let jump = scene.lag() - lag;
-                (jump, self.quick_fade(tape, head, scene, jump))
+                let jump = context.lag() - lag;
+                (jump, self.quick_fade(tape, head, context, jump))
             }
-            Move::Return(lag) => self.returning(tape, scene, scene.lag() - lag),
-            Move::Match(search) => self.matched(tape, head, scene, search),
+            Move::Return(lag) => self.returning(tape, context, context.lag() - lag),
+            Move::Match(search) => self.matched(tape, head, context, search),
         };
         let to = Cursor {
-            at: scene.at + jump,
-            is_backward: scene.is_backward,
+            at: context.at + jump,
+            is_backward: context.is_backward,
         };
         Some((to, fade))
     }
 
     /// Resync, or a restart on the grid.
-    fn requested(&mut self, head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
+    fn requested(&mut self, head: &Head, context: &Context, requests: &Requests) -> Option<Move> {
         if head.fade_count() >= CROWDED {
             return None;
         }
-        let at_live = scene.runway.ample();
-        let lines = wishes.lines.filter(|_| !wishes.is_braking);
+        let at_live = context.least.ample();
+        let lines = requests.lines.filter(|_| !requests.is_braking);
         let lag = match (self.wants_resync, lines.filter(|_| self.wants_restart)) {
             (true, _) => Some(at_live),
-            (_, Some(_)) if wishes.is_reversing => Some(at_live),
+            (_, Some(_)) if requests.is_reversing => Some(at_live),
             (_, Some([line, _])) => {
-                let frames = line - scene.live;
-                Some(beat::lag_to_last(scene, frames, frames))
+                let frames = line - context.live;
+                Some(synced::lag_to_last(context, frames, frames))
             }
             _ => None,
         };
         (self.wants_resync, self.wants_restart) = (false, false);
-        let is_elsewhere = |lag: &i64| (lag - scene.lag()).abs() > AT_LIVE_FRAMES;
+        let is_elsewhere = |lag: &i64| (lag - context.lag()).abs() > AT_LIVE_FRAMES;
         lag.filter(is_elsewhere).map(Move::Cut)
     }
 
     /// Live lies where it lies, so where the two would cancel the head gets there in two steps.
-    fn returning(&mut self, tape: &Tape, scene: &Scene, mut jump: i64) -> (i64, Crossfade) {
-        let frames = scene.ms(RETURN_MS);
-        let before = scene.at - frames..scene.at;
+    fn returning(&mut self, tape: &Tape, context: &Context, mut jump: i64) -> (i64, Crossfade) {
+        let frames = context.ms(RETURN_MS);
+        let before = context.at - frames..context.at;
         let mut alike = self.matcher.correlations(tape, before.clone(), jump);
         let cancels = alike.iter().any(|&alike| alike < CANCELLING);
         self.is_halfway = cancels && !self.is_halfway;
         if self.is_halfway {
-            let jumps = jump - scene.ms(CHOICE_MS)..=jump;
-            jump = self.matcher.stepping_stone(tape, before.clone(), jumps);
+            let jumps = jump - context.ms(CHOICE_MS)..=jump;
+            jump = self.matcher.halfway_jump(tape, before.clone(), jumps);
             alike = self.matcher.correlations(tape, before, jump);
         }
         (jump, Crossfade::new(frames as usize, alike, None))
@@ -131,76 +132,76 @@ impl Splicer {
         &mut self,
         tape: &Tape,
         head: &Head,
-        scene: &Scene,
+        context: &Context,
         search: Search,
     ) -> (i64, Crossfade) {
         let jump = (self.matcher).best_jump(tape, search.pattern, search.jumps, search.preferred);
         let Some(frames) = search.fade else {
-            return (jump, self.quick_fade(tape, head, scene, jump));
+            return (jump, self.quick_fade(tape, head, context, jump));
         };
         // Only in the middle of a crossfade are both sounds loud.
-        let start = scene.at - if scene.is_backward { frames } else { 0 };
+        let start = context.at - if context.is_backward { frames } else { 0 };
         let middle = start + frames / 5..start + frames - frames / 5;
         let alike = self.matcher.correlations(tape, middle, jump);
         (jump, Crossfade::new(frames as usize, alike, None))
     }
 
-    fn quick_fade(&mut self, tape: &Tape, head: &Head, scene: &Scene, jump: i64) -> Crossfade {
-        let (frames, before) = (scene.quick_fade() as usize, scene.ms(BEFORE_MS));
+    fn quick_fade(&mut self, tape: &Tape, head: &Head, context: &Context, jump: i64) -> Crossfade {
+        let (frames, before) = (context.quick_fade() as usize, context.ms(BEFORE_MS));
         if jump == 0 {
             return Crossfade::new(frames, [1.0; MAX_CHANNELS], None);
         }
-        let alike = (self.matcher).correlations(tape, scene.at - before..scene.at, jump);
-        let onsets = (!scene.is_backward).then(|| {
+        let alike = (self.matcher).correlations(tape, context.at - before..context.at, jump);
+        let onsets = (!context.is_backward).then(|| {
             let going = match head.fade_count() {
-                0 => Onset::at(tape, scene.at, before),
+                0 => Onset::at(tape, context.at, before),
                 _ => Onset::NONE,
             };
-            [going, Onset::at(tape, scene.at + jump, before)]
+            [going, Onset::at(tape, context.at + jump, before)]
         });
         Crossfade::new(frames, alike, onsets)
     }
 }
 
 /// What keeps the head from passing live.
-fn urgent(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
-    let runway = &scene.runway;
-    if runway.fits(scene.lag()) {
+fn urgent(head: &Head, context: &Context, requests: &Requests) -> Option<Move> {
+    let least = &context.least;
+    if least.fits(context.lag()) {
         // A splice to the same place ends a slow crossfade early.
-        let is_slow = |(_, frames_left): (Cursor, usize)| frames_left as i64 > scene.quick_fade();
-        let must_hurry = head.leaving().any(is_slow) && !runway.clears(head, scene.live);
+        let is_slow = |(_, frames_left): (Cursor, usize)| frames_left as i64 > context.quick_fade();
+        let must_hurry = head.leaving().any(is_slow) && !least.clears(head, context.live);
         let is_hurrying = head.leaving().next().is_some_and(|newest| !is_slow(newest));
-        return (must_hurry && !is_hurrying).then_some(Move::Cut(scene.lag()));
+        return (must_hurry && !is_hurrying).then_some(Move::Cut(context.lag()));
     }
-    if runway.peak_ratio <= 1.0 || wishes.is_reversing {
-        return Some(Move::Cut(runway.ample()));
+    if least.peak_ratio <= 1.0 || requests.is_reversing {
+        return Some(Move::Cut(least.ample()));
     }
-    let Some([line, after]) = wishes.lines else {
-        return Some(Move::Match(window::escape(scene)));
+    let Some([line, after]) = requests.lines else {
+        return Some(Move::Match(free::escape(context)));
     };
     // At the end of a period the head leaves just early, and is in place when the line comes.
-    let is_ending = line - scene.live <= scene.ms(3.0 * QUICK_MS);
+    let is_ending = line - context.live <= context.ms(3.0 * QUICK_MS);
     let end = if is_ending { after } else { line };
-    let lag = beat::lag_to_last(scene, end - scene.live, after - line);
+    let lag = synced::lag_to_last(context, end - context.live, after - line);
     Some(Move::Cut(lag))
 }
 
 /// Auto Return, and the splices that keep the head within Window.
-fn due(head: &Head, scene: &Scene, wishes: &Wishes) -> Option<Move> {
+fn due(head: &Head, context: &Context, requests: &Requests) -> Option<Move> {
     if head.fade_count() > 0 {
         return None;
     }
-    if wishes.is_returning {
-        let is_behind = scene.lag() > scene.runway.frames + AT_LIVE_FRAMES;
-        return is_behind.then_some(Move::Return(scene.runway.frames));
+    if requests.is_returning {
+        let is_behind = context.lag() > context.least.frames + AT_LIVE_FRAMES;
+        return is_behind.then_some(Move::Return(context.least.frames));
     }
-    let is_free = wishes.lines.is_none();
-    let window = if is_free && !wishes.is_braking {
-        scene.window
+    let is_free = requests.lines.is_none();
+    let window = if is_free && !requests.is_braking {
+        context.window
     } else {
         i64::from(i32::MAX)
     };
-    let back = is_free.then(|| window::catch_up(scene)).flatten();
-    back.or_else(|| window::fall_behind(scene, window))
+    let back = is_free.then(|| free::catch_up(context)).flatten();
+    back.or_else(|| free::fall_behind(context, window))
         .map(Move::Match)
 }

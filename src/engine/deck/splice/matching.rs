@@ -4,8 +4,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::loops::{sum_over, with_channels};
-use super::tape::Tape;
+use crate::engine::deck::tape::loops::{sum_over, with_channels};
+use crate::engine::deck::tape::ring::Tape;
 use crate::engine::settings::MAX_CHANNELS;
 
 /// The longest stretch that is compared, and the widest choice of jumps.
@@ -72,7 +72,7 @@ impl Matcher {
     /// The jump that is as alike as can be both to the `pattern` frames and to the last jump.
     ///
     /// Two sounds that cancel in a crossfade can be joined by way of it.
-    pub fn stepping_stone(
+    pub fn halfway_jump(
         &mut self,
         tape: &Tape,
         pattern: Range<i64>,
@@ -88,7 +88,7 @@ impl Matcher {
         pattern: Range<i64>,
         jumps: RangeInclusive<i64>,
         preferred: i64,
-        is_stepping_stone: bool,
+        is_halfway: bool,
     ) -> i64 {
         let (channels, coarseness, stride) = (self.channels, self.coarseness, self.stride as i64);
         let length = self.fine_frames(pattern.end - pattern.start) / coarseness * coarseness;
@@ -108,7 +108,7 @@ impl Matcher {
         let best = |pattern: &[f32], field: &[f32], from: usize, to: usize, step: usize| {
             let goal = &field[field.len() - pattern.len()..];
             let field = &field[from * channels..to * channels + pattern.len()];
-            let mut onward = is_stepping_stone.then(|| mismatches(goal, field, channels));
+            let mut onward = is_halfway.then(|| mismatches(goal, field, channels));
             let offsets = (from * step..).step_by(step);
             let costs =
                 (mismatches(pattern, field, channels).zip(offsets)).map(|(mismatch, at)| {

@@ -1,7 +1,7 @@
 //! The head: it reads the tape as one unbroken stream, crossfading wherever it is moved.
 
-use super::crossfade::Crossfade;
-use super::tape::Tape;
+use crate::engine::deck::splice::crossfade::Crossfade;
+use crate::engine::deck::tape::ring::Tape;
 
 /// The most crossfades that can overlap.
 const MOST_FADES: usize = 6;

@@ -1,0 +1,4 @@
+//! The head, the converter, and the fade to and from live.
+
+pub mod head;
+pub mod player;

@@ -1,0 +1,3 @@
+//! The host's timeline.
+
+pub mod grid;
