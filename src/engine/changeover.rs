@@ -4,6 +4,10 @@
 //! signal that began with a jump would set it ringing at its band edge for thousands of ticks. Once
 //! the signal has come through, the two outputs are crossfaded.
 
+use std::mem;
+
+use super::smoother::Smoother;
+
 /// While something moves, the audio is cut into steps of so many frames, and all decisions fall
 /// between steps. That keeps them on the same frames whatever the host's blocks are.
 pub const STEP_FRAMES: usize = 32;
@@ -17,29 +21,95 @@ const ONSET_TICKS: f64 = 8.0;
 /// The wait after the onset, in delays at DC. The upper passband is that much slower.
 const SETTLE_DELAYS: f64 = 3.0;
 
-/// Counts off the frames of a step.
-#[derive(Default)]
-pub struct Steps {
-    frames_left: usize,
+/// A filter, or a chain with filters in it, that can be replaced.
+pub trait Stage {
+    /// What cannot be changed while it runs.
+    type Setup: Copy + PartialEq;
+
+    fn setup(&self) -> Self::Setup;
+
+    /// Whether Cutoff acts on it.
+    fn has_filter(&self) -> bool;
+
+    /// Starts from silence with a setup, in step with the stage that is playing.
+    fn open_beside(&mut self, playing: &Self, setup: Self::Setup, cutoff: f64);
+
+    fn set_cutoff(&mut self, factor: f64, ramp_frames: usize);
 }
 
-impl Steps {
-    pub fn is_between(&self) -> bool {
-        self.frames_left == 0
-    }
+/// A stage that plays, the one that replaces it, and the cutoff of both.
+///
+/// Its owner asks for the [next span](Self::next_span) of frames, and runs `playing` on them. While
+/// `fade` is running, it runs `incoming` too.
+pub struct Changeover<T> {
+    pub playing: T,
+    pub incoming: T,
+    pub cutoff: Smoother,
+    pub fade: Fade,
+    /// What is left of the step that has begun.
+    step_frames: usize,
+}
 
-    pub fn begin(&mut self) {
-        self.frames_left = STEP_FRAMES;
-    }
-
-    /// How many of `frames` to process now: the rest of the step, or all if none has begun.
-    pub fn take(&mut self, frames: usize) -> usize {
-        if self.is_between() {
-            return frames;
+impl<T: Stage> Changeover<T> {
+    pub fn new(sample_rate: f64, channels: usize, stage: impl Fn() -> T) -> Self {
+        Self {
+            playing: stage(),
+            incoming: stage(),
+            cutoff: Smoother::new(sample_rate / STEP_FRAMES as f64),
+            fade: Fade::new(sample_rate, channels),
+            step_frames: 0,
         }
-        let taken = frames.min(self.frames_left);
-        self.frames_left -= taken;
-        taken
+    }
+
+    /// Drops the incoming stage.
+    pub fn cancel(&mut self) {
+        (self.fade.phase, self.step_frames) = (Phase::Done, 0);
+    }
+
+    /// Whether this setup plays, and nothing moves.
+    pub fn is_settled_on(&self, setup: T::Setup) -> bool {
+        self.step_frames == 0
+            && self.playing.setup() == setup
+            && !self.fade.is_running()
+            && !(self.playing.has_filter() && self.cutoff.is_moving())
+    }
+
+    /// How many of `frames` to process now, on the way to a setup. One that is chosen during a
+    /// changeover waits for its end. `warm_up` is asked when one begins.
+    pub fn next_span(
+        &mut self,
+        frames: usize,
+        wanted: T::Setup,
+        warm_up: impl FnOnce(&Self) -> Option<WarmUp>,
+    ) -> usize {
+        if self.is_settled_on(wanted) {
+            return frames;
+        } else if self.step_frames == 0 {
+            self.begin_step(wanted, warm_up);
+        }
+        let span = frames.min(self.step_frames);
+        self.step_frames -= span;
+        span
+    }
+
+    fn begin_step(&mut self, wanted: T::Setup, warm_up: impl FnOnce(&Self) -> Option<WarmUp>) {
+        self.step_frames = STEP_FRAMES;
+        if self.fade.advance() {
+            mem::swap(&mut self.playing, &mut self.incoming);
+        }
+        if !self.fade.is_running() && !self.playing.has_filter() {
+            self.cutoff.arrive();
+        }
+        if !self.fade.is_running() && self.playing.setup() != wanted {
+            (self.incoming).open_beside(&self.playing, wanted, self.cutoff.value());
+            let warm_up = warm_up(self);
+            self.fade.begin(warm_up);
+        }
+        if self.cutoff.is_moving() {
+            let factor = self.cutoff.step();
+            self.playing.set_cutoff(factor, STEP_FRAMES);
+            self.incoming.set_cutoff(factor, STEP_FRAMES);
+        }
     }
 }
 
@@ -61,8 +131,8 @@ enum Phase {
     Fading,
 }
 
-/// The course of one changeover. Its owner runs the two filters.
-pub struct Changeover {
+/// The course of one changeover.
+pub struct Fade {
     sample_rate: f64,
     channels: usize,
     phase: Phase,
@@ -70,8 +140,8 @@ pub struct Changeover {
     fade: Swell,
 }
 
-impl Changeover {
-    pub fn new(sample_rate: f64, channels: usize) -> Self {
+impl Fade {
+    fn new(sample_rate: f64, channels: usize) -> Self {
         Self {
             sample_rate,
             channels,
@@ -82,7 +152,7 @@ impl Changeover {
     }
 
     /// Starts a changeover. Without a warm-up, the crossfade begins at once.
-    pub fn begin(&mut self, warm_up: Option<WarmUp>) {
+    fn begin(&mut self, warm_up: Option<WarmUp>) {
         self.fade = Swell::new(FADE_SECONDS * self.sample_rate);
         let Some(warm_up) = warm_up else {
             self.onset = Swell::new(1.0);
@@ -96,16 +166,12 @@ impl Changeover {
         self.phase = Phase::Warming((onset_frames + settle_frames) as usize);
     }
 
-    pub fn cancel(&mut self) {
-        self.phase = Phase::Done;
-    }
-
     pub fn is_running(&self) -> bool {
         self.phase != Phase::Done
     }
 
     /// Moves on, between two steps. Returns true once: when the incoming filter has taken over.
-    pub fn advance(&mut self) -> bool {
+    fn advance(&mut self) -> bool {
         match self.phase {
             Phase::Warming(frames) if self.onset.frames >= frames => self.phase = Phase::Fading,
             Phase::Fading if self.fade.is_full() => {

@@ -1,4 +1,18 @@
-//! The keys that are held.
+//! The keys that are held, and what they do to the controls.
+
+use std::ops::Range;
+
+use super::deck::Controls;
+use super::pattern::SLOTS;
+use super::settings::{NoteMode, TapeSettings};
+
+/// With Notes at Patterns: the key of slot 1, and those that hold Stop and Reverse.
+const FIRST_SLOT_KEY: usize = 36;
+const STOP_KEY: usize = 48;
+const REVERSE_KEY: usize = 49;
+
+/// With Notes at Pitch: the key that leaves Ratio as it is.
+const ROOT_KEY: f64 = 60.0;
 
 /// What a host says of a key. `None` stands for every channel, or every key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +47,43 @@ impl Default for Keys {
 }
 
 impl Keys {
+    /// The controls with the held keys laid over them.
+    pub fn apply(&self, mode: NoteMode, mut tape: TapeSettings) -> Controls {
+        let is_held = |key: usize| self.channels[key] != 0;
+        let newest = |keys: Range<usize>| {
+            let age = |&key: &usize| self.presses.wrapping_sub(self.pressed_at[key]);
+            keys.filter(|&key| is_held(key)).min_by_key(age)
+        };
+        let (mut press, mut held_slots) = (0, 0);
+        match mode {
+            NoteMode::Off => {}
+            NoteMode::Patterns => {
+                if let Some(key) = newest(FIRST_SLOT_KEY..FIRST_SLOT_KEY + SLOTS) {
+                    (tape.pattern, press) = (Some(key - FIRST_SLOT_KEY), self.pressed_at[key]);
+                }
+                let bit = |slot: usize| u16::from(is_held(FIRST_SLOT_KEY + slot)) << slot;
+                held_slots = (0..SLOTS).map(bit).sum();
+                tape.stop |= is_held(STOP_KEY);
+                tape.reverse |= is_held(REVERSE_KEY);
+            }
+            NoteMode::Pitch => {
+                if let Some(key) = newest(0..self.channels.len()) {
+                    let factor = ((key as f64 - ROOT_KEY) / 12.0).exp2();
+                    tape.ratio = (tape.ratio * factor).clamp(0.125, 8.0);
+                }
+            }
+        }
+        Controls {
+            tape,
+            press,
+            held_slots,
+        }
+    }
+
+    pub fn release_all(&mut self) {
+        self.channels = [0; 128];
+    }
+
     pub fn take(&mut self, event: NoteEvent) {
         match event {
             NoteEvent::On { channel, key } if channel < 16 && key < 128 => {

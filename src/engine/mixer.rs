@@ -2,14 +2,22 @@
 
 use super::ramp::Ramp;
 use super::samples::give_out;
-use super::settings::{CHUNK_FRAMES, Settings};
+use super::settings::CHUNK_FRAMES;
 
 const FADE_SECONDS: f64 = 0.015;
 
+/// The mixer's controls.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Levels {
+    pub mix: f32,
+    pub gain_db: f32,
+    pub bypass: bool,
+}
+
 pub struct Mixer {
     fade_frames: f64,
-    /// Mix, Gain and Bypass as last seen; `None` after a reset, when they apply with no fade.
-    controls: Option<(f32, f32, bool)>,
+    /// As last seen; `None` after a reset, when they apply with no fade.
+    controls: Option<Levels>,
     dry: Ramp,
     wet: Ramp,
 }
@@ -28,8 +36,8 @@ impl Mixer {
         self.controls = None;
     }
 
-    pub fn set(&mut self, settings: &Settings) {
-        let controls = Some((settings.mix, settings.gain_db, settings.bypass));
+    pub fn set(&mut self, settings: &Levels) {
+        let controls = Some(*settings);
         if controls == self.controls {
             return;
         }

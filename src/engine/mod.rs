@@ -9,6 +9,7 @@ mod changeover;
 mod deck;
 pub mod filters;
 mod keys;
+mod look_ahead;
 mod mixer;
 pub mod pattern;
 pub mod playback;
@@ -17,6 +18,7 @@ mod samples;
 pub mod settings;
 mod smoother;
 
+use std::mem;
 use std::ops::Range;
 
 use self::bridge::Bridge;
@@ -24,25 +26,22 @@ use self::deck::Deck;
 pub use self::deck::{PatternView, TapeView, stop_shape};
 use self::keys::Keys;
 pub use self::keys::NoteEvent;
-use self::mixer::Mixer;
-use self::settings::{CHUNK_FRAMES, Settings, Transport};
+pub use self::look_ahead::latency_frames;
+use self::look_ahead::{Cue, LookAhead};
+use self::mixer::{Levels, Mixer};
+use self::settings::{CHUNK_FRAMES, NoteMode, Settings, Transport};
 use crate::patterns::Patterns;
 use crate::worker::PlanPorts;
-
-const LOOK_AHEAD_SECONDS: f64 = 0.1;
-
-/// The latency to report to the host.
-pub fn latency_frames(sample_rate: f64, look_ahead: bool) -> u32 {
-    (LOOK_AHEAD_SECONDS * sample_rate).round() as u32 * u32::from(look_ahead)
-}
 
 /// All but `new` is real-time safe.
 pub struct Engine {
     channels: usize,
+    keys: Keys,
+    was_playing: bool,
     bridge: Bridge,
+    look_ahead: LookAhead,
     deck: Deck,
     mixer: Mixer,
-    keys: Keys,
     /// One chunk of the wet sound, interleaved.
     wet: Vec<f32>,
 }
@@ -52,20 +51,23 @@ impl Engine {
     pub fn new(sample_rate: f64, channels: usize, plans: PlanPorts) -> Self {
         Self {
             channels,
+            keys: Keys::default(),
+            was_playing: false,
             bridge: Bridge::new(sample_rate, channels, plans.bridge),
+            look_ahead: LookAhead::new(sample_rate, channels),
             deck: Deck::new(sample_rate, channels, plans.tape),
             mixer: Mixer::new(sample_rate),
-            keys: Keys::default(),
             wet: vec![0.0; CHUNK_FRAMES * channels],
         }
     }
 
     /// Forgets all audio. The next settings apply from their first frame, with no glide or fade.
     pub fn reset(&mut self) {
+        (self.keys, self.was_playing) = (Keys::default(), false);
         self.bridge.reset();
+        self.look_ahead.reset();
         self.deck.reset();
         self.mixer.reset();
-        self.keys = Keys::default();
     }
 
     /// Takes a note, which acts on the first frame of the next block.
@@ -79,28 +81,79 @@ impl Engine {
         audio: &mut [&mut [f32]],
         settings: &Settings,
         transport: &Transport,
-        _patterns: &Patterns,
+        patterns: &Patterns,
     ) {
         let frames = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
         if frames == 0 || audio.len() != self.channels {
             return;
         }
-        self.deck.set(&settings.tape, &settings.filter, transport);
-        self.mixer.set(settings);
+        let cue = self.cue(settings, transport);
+        self.look_ahead.aim(settings.look_ahead);
 
         let mut start = 0;
         while start < frames {
-            let count = self.deck.frames_left_in_chunk().min(frames - start);
+            if let Some(lead) = self.look_ahead.switch() {
+                // The cues that were waiting are dropped, so this one applies at once.
+                if start > 0 && lead == 0 {
+                    self.apply(&cue, None);
+                }
+                self.deck.set_lead(lead);
+            }
+            if start == 0 {
+                self.send(cue);
+            }
+            if let Some(cue) = self.look_ahead.take_due() {
+                self.apply(&cue, Some(&cue.transport));
+            }
+            let count = (self.deck.frames_left_in_chunk())
+                .min(self.look_ahead.frames_left())
+                .min(frames - start);
             let wet = &mut self.wet[..count * self.channels];
             samples::take_in(audio, start, wet);
+            self.look_ahead.delay(audio, start..start + count);
             let is_bridged = settings.bridge.on || !self.bridge.is_idle();
             self.bridge.process(wet, &settings.bridge, &settings.filter);
-            let is_played = self.deck.process(wet);
+            let is_played = self.deck.process(wet, patterns);
             if is_bridged || is_played || !self.mixer.is_transparent() {
                 self.mixer.mix(audio, start, wet);
             }
+            self.look_ahead.dip(audio, start..start + count);
             start += count;
         }
+    }
+
+    fn cue(&mut self, settings: &Settings, transport: &Transport) -> Cue {
+        // Not every host ends its notes when it stops.
+        let has_stopped =
+            mem::replace(&mut self.was_playing, transport.playing) && !transport.playing;
+        if has_stopped || settings.notes == NoteMode::Off {
+            self.keys.release_all();
+        }
+        Cue {
+            controls: self.keys.apply(settings.notes, settings.tape),
+            filter: settings.filter,
+            levels: Levels {
+                mix: settings.mix,
+                gain_db: settings.gain_db,
+                bypass: settings.bypass,
+            },
+            transport: *transport,
+        }
+    }
+
+    /// Applies a cue now, or when the audio that it came with is due.
+    fn send(&mut self, cue: Cue) {
+        let lead = self.look_ahead.lead();
+        if lead == 0 {
+            self.apply(&cue, Some(&cue.transport));
+        } else if self.look_ahead.queue(cue) {
+            self.deck.foresee_home(lead);
+        }
+    }
+
+    fn apply(&mut self, cue: &Cue, transport: Option<&Transport>) {
+        self.deck.set(&cue.controls, &cue.filter, transport);
+        self.mixer.set(&cue.levels);
     }
 
     /// For how long the output may go on after the input has fallen silent.

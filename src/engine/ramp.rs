@@ -1,5 +1,17 @@
 //! A smooth move to a target in a set time, which can be turned round at any point.
 
+/// From 0 to 1, with no slope and no bend at either end.
+#[inline]
+pub fn ease(share: f32) -> f32 {
+    share * share * share * (10.0 + share * (6.0 * share - 15.0))
+}
+
+/// The integral of [`ease`] from 0.
+#[inline]
+pub fn ease_integral(share: f64) -> f64 {
+    (share * share) * (share * share) * (2.5 + share * (share - 3.0))
+}
+
 /// A cubic that leaves with the slope it had and arrives, exactly, with none.
 ///
 /// Each value is worked out from the frame's number alone, so block sizes cannot change it.

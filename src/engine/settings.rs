@@ -54,6 +54,22 @@ pub struct TapeSettings {
     pub scrub_seconds: f64,
 }
 
+impl TapeSettings {
+    /// The signed speed that Ratio and Reverse ask for.
+    pub fn speed(&self) -> f64 {
+        if self.reverse {
+            -self.ratio
+        } else {
+            self.ratio
+        }
+    }
+
+    /// Whether Ratio, Reverse and Pattern leave the tape alone.
+    pub fn is_home(&self) -> bool {
+        self.speed() == 1.0 && self.pattern.is_none()
+    }
+}
+
 /// Where a pattern's time is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PatternStart {

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 
-use port::Desk;
 pub use port::PlanPort;
+use port::WorkerEnd;
 use probe::{Leg, Probe};
 
 /// A plan is a few kilobytes, and nothing else lives on the worker's stack.
@@ -41,16 +41,16 @@ impl Worker {
     /// Starts the thread. Not real-time safe.
     pub fn spawn() -> (Self, PlanPorts) {
         let probe = Probe::take_pending();
-        let (tape, tape_desk) = port::line();
-        let (down, down_desk) = port::line();
-        let (up, up_desk) = port::line();
+        let (tape, tape_end) = port::line();
+        let (down, down_end) = port::line();
+        let (up, up_end) = port::line();
         let is_closing = Arc::new(AtomicBool::new(false));
         let thread = {
             let (is_closing, probe) = (is_closing.clone(), probe.clone());
             thread::Builder::new()
                 .name("polespin-design".into())
                 .stack_size(STACK_BYTES)
-                .spawn(move || work([tape_desk, down_desk, up_desk], &is_closing, probe))
+                .spawn(move || work([tape_end, down_end, up_end], &is_closing, probe))
                 .ok()
         };
         let handle = thread.as_ref().map(JoinHandle::thread);
@@ -82,9 +82,9 @@ impl Drop for Worker {
     }
 }
 
-fn work(mut desks: [Desk; 3], is_closing: &AtomicBool, probe: Option<Probe>) {
+fn work(mut ends: [WorkerEnd; 3], is_closing: &AtomicBool, probe: Option<Probe>) {
     while !is_closing.load(Ordering::Acquire) {
-        let mut answer_all = || desks.iter_mut().for_each(Desk::answer);
+        let mut answer_all = || ends.iter_mut().for_each(WorkerEnd::answer);
         match &probe {
             Some(probe) => probe.run_pass(answer_all),
             None => answer_all(),

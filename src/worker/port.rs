@@ -55,7 +55,7 @@ struct Answer {
 }
 
 /// The two ends of a new line.
-pub(super) fn line() -> (PlanPort, Desk) {
+pub(super) fn line() -> (PlanPort, WorkerEnd) {
     let (job_input, job_output) = triple_buffer(&None);
     let (answer_input, answer_output) = triple_buffer(&Answer::default());
     let port = PlanPort {
@@ -67,11 +67,11 @@ pub(super) fn line() -> (PlanPort, Desk) {
         worker: None,
         probe: None,
     };
-    let desk = Desk {
+    let end = WorkerEnd {
         jobs: job_output,
         answers: answer_input,
     };
-    (port, desk)
+    (port, end)
 }
 
 /// The audio thread's end.
@@ -124,12 +124,12 @@ impl PlanPort {
 }
 
 /// The worker's end.
-pub(super) struct Desk {
+pub(super) struct WorkerEnd {
     jobs: Output<Option<Job>>,
     answers: Input<Answer>,
 }
 
-impl Desk {
+impl WorkerEnd {
     /// Answers the newest job, if there is one. Those that it overtook are of no use any more.
     pub fn answer(&mut self) {
         if self.jobs.update()

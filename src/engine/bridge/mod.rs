@@ -10,7 +10,7 @@ use std::mem;
 
 use path::{Path, Route};
 
-use super::changeover::{Changeover, STEP_FRAMES, Steps, WarmUp};
+use super::changeover::{Changeover, STEP_FRAMES, Stage, WarmUp};
 use super::settings::{BridgeSettings, CHUNK_FRAMES, FilterSettings};
 use super::smoother::Smoother;
 use crate::worker::BridgePorts;
@@ -18,17 +18,38 @@ use crate::worker::BridgePorts;
 /// The most bridge frames per host frame: 192 kHz at a host rate of 8 kHz.
 const MAX_RATE: f64 = 24.0;
 
+/// Host frames in a tick of the slowest filter clock that the controls are heading through.
+fn frames_per_tick(rate: &Smoother, cutoff: &Smoother) -> f64 {
+    (rate.lowest().min(1.0) * cutoff.lowest()).recip()
+}
+
+impl Stage for Path {
+    type Setup = Option<Route>;
+
+    fn setup(&self) -> Self::Setup {
+        self.route()
+    }
+
+    fn has_filter(&self) -> bool {
+        self.route().is_some()
+    }
+
+    fn open_beside(&mut self, playing: &Self, route: Self::Setup, cutoff: f64) {
+        self.open(route, Some(playing), cutoff);
+    }
+
+    fn set_cutoff(&mut self, factor: f64, ramp_frames: usize) {
+        Path::set_cutoff(self, factor, ramp_frames);
+    }
+}
+
 /// All but `new` is real-time safe.
 pub struct Bridge {
     channels: usize,
     seconds_per_frame: f64,
-    playing: Path,
-    incoming: Path,
+    paths: Changeover<Path>,
     /// Bridge frames per host frame.
     rate: Smoother,
-    cutoff: Smoother,
-    steps: Steps,
-    changeover: Changeover,
     plans: BridgePorts,
     /// Whether a frame has passed since the reset. Before that, settings apply at once.
     has_begun: bool,
@@ -45,12 +66,8 @@ impl Bridge {
         Self {
             channels,
             seconds_per_frame: sample_rate.recip(),
-            playing: Path::new(channels),
-            incoming: Path::new(channels),
+            paths: Changeover::new(sample_rate, channels, || Path::new(channels)),
             rate: Smoother::new(sample_rate),
-            cutoff: Smoother::new(sample_rate / STEP_FRAMES as f64),
-            steps: Steps::default(),
-            changeover: Changeover::new(sample_rate, channels),
             plans,
             has_begun: false,
             rates: [0.0; CHUNK_FRAMES],
@@ -62,26 +79,22 @@ impl Bridge {
 
     /// Forgets all audio. The next settings apply from their first frame, with no crossfade.
     pub fn reset(&mut self) {
-        self.playing.open(None, None, 1.0);
-        self.changeover.cancel();
-        self.steps = Steps::default();
+        self.paths.playing.open(None, None, 1.0);
+        self.paths.cancel();
         self.has_begun = false;
     }
 
     /// Whether [`Self::process`] would do nothing for as long as Bridge stays off.
     pub fn is_idle(&self) -> bool {
-        self.has_begun && self.is_dry() && self.steps.is_between()
+        self.has_begun && self.paths.is_settled_on(None)
     }
 
     /// How long the output rings on after the input has ended.
     pub fn tail_frames(&self) -> u32 {
-        let incoming = self
-            .incoming
-            .route()
-            .filter(|_| self.changeover.is_running());
-        let routes = [self.playing.route(), incoming].into_iter().flatten();
+        let incoming = (self.paths.incoming.route()).filter(|_| self.paths.fade.is_running());
+        let routes = [self.paths.playing.route(), incoming].into_iter().flatten();
         let ticks = routes.map(|route| route.ring_ticks()).fold(0.0, f64::max);
-        (ticks * self.frames_per_tick()).ceil() as u32
+        (ticks * frames_per_tick(&self.rate, &self.paths.cutoff)).ceil() as u32
     }
 
     /// Processes up to [`CHUNK_FRAMES`] interleaved frames in place.
@@ -97,68 +110,34 @@ impl Bridge {
         let wanted = Route::chosen(bridge, filter);
         let rate = (bridge.rate_hz * self.seconds_per_frame).min(MAX_RATE);
         self.rate.aim(rate);
-        self.cutoff.aim(filter.cutoff);
+        self.paths.cutoff.aim(filter.cutoff);
         if !mem::replace(&mut self.has_begun, true) {
-            self.arrive();
-            self.playing.open(wanted, None, self.cutoff.value());
+            self.rate.arrive();
+            self.paths.cutoff.arrive();
+            self.paths
+                .playing
+                .open(wanted, None, self.paths.cutoff.value());
         }
 
         let all_frames = audio.len() / self.channels;
         let mut frames_left = all_frames;
         while frames_left > 0 {
-            if self.steps.is_between() && !self.is_settled(wanted) {
-                self.begin_step(wanted);
-            }
-            let frames = self.steps.take(frames_left);
+            let frames = self.paths.next_span(frames_left, wanted, |paths| {
+                // A jump of the rate is silent only while no converter runs.
+                if !paths.playing.has_filter() {
+                    self.rate.arrive();
+                }
+                wanted.map(|route| WarmUp {
+                    delay_ticks: route.delay_ticks(),
+                    frames_per_tick: frames_per_tick(&self.rate, &paths.cutoff),
+                    speed: 1.0,
+                })
+            });
             let (now, rest) = audio.split_at_mut(frames * self.channels);
             self.render(now, frames, bridge.jitter as f32);
             (audio, frames_left) = (rest, frames_left - frames);
         }
-        self.playing.take_plans(&mut self.plans, all_frames);
-    }
-
-    fn is_dry(&self) -> bool {
-        self.playing.route().is_none() && !self.changeover.is_running()
-    }
-
-    fn is_settled(&self, wanted: Option<Route>) -> bool {
-        self.playing.route() == wanted
-            && !self.changeover.is_running()
-            && (wanted.is_none() || !self.cutoff.is_moving())
-    }
-
-    /// Host frames in a tick of the slowest filter clock that the controls are heading through.
-    fn frames_per_tick(&self) -> f64 {
-        (self.rate.lowest().min(1.0) * self.cutoff.lowest()).recip()
-    }
-
-    /// Jumps to the wanted rate and cutoff, which is silent only while no converter runs.
-    fn arrive(&mut self) {
-        self.rate.arrive();
-        self.cutoff.arrive();
-    }
-
-    fn begin_step(&mut self, wanted: Option<Route>) {
-        self.steps.begin();
-        if self.changeover.advance() {
-            mem::swap(&mut self.playing, &mut self.incoming);
-        }
-        if self.is_dry() {
-            self.arrive();
-        }
-        if !self.changeover.is_running() && self.playing.route() != wanted {
-            (self.incoming).open(wanted, Some(&self.playing), self.cutoff.value());
-            self.changeover.begin(wanted.map(|route| WarmUp {
-                delay_ticks: route.delay_ticks(),
-                frames_per_tick: self.frames_per_tick(),
-                speed: 1.0,
-            }));
-        }
-        if self.cutoff.is_moving() {
-            let factor = self.cutoff.step();
-            self.playing.set_cutoff(factor, STEP_FRAMES);
-            self.incoming.set_cutoff(factor, STEP_FRAMES);
-        }
+        self.paths.playing.take_plans(&mut self.plans, all_frames);
     }
 
     fn render(&mut self, audio: &mut [f32], frames: usize, jitter: f32) {
@@ -170,13 +149,15 @@ impl Bridge {
             self.steady_rate = Some(self.rate.value());
         }
         let (rates, bridged) = (&self.rates[..frames], &mut self.bridged);
-        if self.changeover.is_running() {
-            let incoming = self.changeover.ease_in(audio, &mut self.incoming_audio);
-            self.incoming.process(incoming, rates, jitter, bridged);
-            self.playing.process(audio, rates, jitter, bridged);
-            self.changeover.blend(audio, incoming);
+        if self.paths.fade.is_running() {
+            let incoming = self.paths.fade.ease_in(audio, &mut self.incoming_audio);
+            self.paths
+                .incoming
+                .process(incoming, rates, jitter, bridged);
+            self.paths.playing.process(audio, rates, jitter, bridged);
+            self.paths.fade.blend(audio, incoming);
         } else {
-            self.playing.process(audio, rates, jitter, bridged);
+            self.paths.playing.process(audio, rates, jitter, bridged);
         }
     }
 }

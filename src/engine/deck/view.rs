@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Deck, Mode};
+use super::Deck;
+use super::mode::Mode;
+use super::tape::{Length, Place};
+use crate::engine::settings::NoteLength;
 
-/// The tape and its head at one moment. Lags count frames behind live.
+/// The tape and its head at one moment. Lags count frames behind the newest one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct TapeView {
     /// Negative in reverse.
@@ -44,26 +47,42 @@ pub struct PatternView {
 
 impl Deck {
     pub fn view(&self) -> TapeView {
+        let (now, voice) = (self.now(), &self.player.voice);
         let speed = match self.mode {
             Mode::Rest => 1.0,
-            Mode::Playing => self.view.speed,
+            Mode::Playing(_) => self.view.speed,
             Mode::Parked => 0.0,
         };
+        let slot = self.drawing.sequencer.slot();
         TapeView {
             speed,
-            lag_frames: self.lag() as usize,
-            recorded_frames: self.tape.live() as u64,
-            tape_frames: self.tape.capacity() as usize,
-            is_at_rest: self.mode == Mode::Rest,
+            lag_frames: (self.tape.end() - (now - self.lag())).count(),
+            recorded_frames: self.tape.end().0 as u64,
+            tape_frames: self.tape.capacity().count(),
+            is_at_rest: voice.is_live() && slot.is_none(),
+            home_lag_frames: self.lead.count(),
+            pattern: PatternView {
+                slot,
+                phase: slot.and(self.drawing.phase(now)),
+                length_frames: self.drawing.length_frames(&self.song),
+                held_slots: self.controls.map_or(0, |controls| controls.held_slots),
+                song_quarters: self.song.quarters_into(12, now.position()),
+                bar_quarters: self.song.quarters_of(NoteLength::Bars(1)),
+                frames_per_quarter: self.song.frames_per_quarter(),
+            },
             ..self.view
         }
     }
 
     pub fn recorded_peak(&self, lags: Range<usize>) -> f32 {
-        let frame = |lag: usize| self.tape.live() - lag.min(self.tape.capacity() as usize) as i64;
-        let runs = self.tape.runs(frame(lags.end)..frame(lags.start));
-        // The tape holds no NaN, so magnitudes are in the order of their bits, which vectorises.
-        let peak = |run: &[f32]| run.iter().fold(0, |most, x| x.abs().to_bits().max(most));
-        f32::from_bits(peak(runs[0]).max(peak(runs[1])))
+        let place =
+            |lag: usize| self.tape.end() - Length::of(lag.min(self.tape.capacity().count()));
+        self.tape.peak(place(lags.end)..place(lags.start))
+    }
+
+    pub(super) fn show_splice(&mut self, from: Place, to: Place) {
+        self.view.splice_count += 1;
+        self.view.splice_from_lag = (self.tape.end() - from).count();
+        self.view.splice_to_lag = (self.tape.end() - to).count();
     }
 }

@@ -20,9 +20,19 @@ fn beats(frame: usize) -> f64 {
 
 /// Checks that the head restarts on these frames, within one, and nowhere between them.
 fn assert_restarts(ratio: f64, sync: &str, script: &Script, lines: &[usize]) {
+    for keep_time in ["off", "on"] {
+        assert_restarts_with(keep_time, ratio, sync, script, lines);
+    }
+}
+
+fn assert_restarts_with(keep_time: &str, ratio: f64, sync: &str, script: &Script, lines: &[usize]) {
     let seconds = lines[lines.len() - 1] as f64 / RATE;
     let places = places(
-        &[("ratio", &ratio.to_string()), ("sync", sync)],
+        &[
+            ("ratio", &ratio.to_string()),
+            ("sync", sync),
+            ("keep_time", keep_time),
+        ],
         seconds,
         script,
     );
@@ -115,7 +125,8 @@ fn a_jump_restarts_the_head_and_the_new_grid_holds() {
         0..20_000 => song(beats(frame), (4, 4)),
         _ => song(103.0 + beats(frame - 20_000), (4, 4)),
     });
-    assert_restarts(0.5, "1 bar", &script, &[0, 20_000, 32_000, 80_000]);
+    assert_restarts_with("off", 0.5, "1 bar", &script, &[0, 20_000, 32_000, 80_000]);
+    assert_restarts(0.5, "1 bar", &script, &[32_000, 80_000]);
 }
 
 #[test]
@@ -125,7 +136,8 @@ fn odd_signatures_count_from_each_bar() {
     let halves = [0, 24_000, 42_000, 66_000, 84_000];
     assert_restarts(0.5, "1/2", &seven_eight, &halves);
     let count_in = Script::new().timeline(|frame| song(beats(frame) - 3.0, (3, 4)));
-    assert_restarts(0.5, "2 bars", &count_in, &[0, 36_000, 108_000]);
+    assert_restarts_with("off", 0.5, "2 bars", &count_in, &[0, 36_000]);
+    assert_restarts(0.5, "2 bars", &count_in, &[36_000, 108_000]);
 }
 
 #[test]
@@ -153,7 +165,8 @@ fn the_grid_runs_on_while_the_transport_is_stopped() {
             ..at
         })
     });
-    assert_restarts(0.5, "1/4", &script, &[0, 6000, 18_000, 30_000, 42_000]);
+    assert_restarts_with("off", 0.5, "1/4", &script, &[0, 6000]);
+    assert_restarts(0.5, "1/4", &script, &[6000, 18_000, 30_000, 42_000]);
 }
 
 #[test]

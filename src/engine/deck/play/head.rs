@@ -1,35 +1,10 @@
 //! The head: it reads the tape as one unbroken stream, crossfading wherever it is moved.
 
-use crate::engine::deck::splice::crossfade::Crossfade;
-use crate::engine::deck::tape::ring::Tape;
+use crate::engine::deck::splice::Crossfade;
+use crate::engine::deck::tape::{Cursor, Place, Tape};
 
 /// The most crossfades that can overlap.
 const MOST_FADES: usize = 6;
-
-/// A place between two frames, and the way that reading goes from there.
-#[derive(Clone, Copy, Default)]
-pub struct Cursor {
-    /// The frame just after the place.
-    pub at: i64,
-    pub is_backward: bool,
-}
-
-impl Cursor {
-    fn read(&mut self, tape: &Tape, frames: &mut [f32]) {
-        let count = (frames.len() / tape.channels()) as i64;
-        if self.is_backward {
-            self.at -= count;
-            tape.read(self.at, frames);
-            frames.reverse();
-            for frame in frames.chunks_exact_mut(tape.channels()) {
-                frame.reverse();
-            }
-        } else {
-            tape.read(self.at, frames);
-            self.at += count;
-        }
-    }
-}
 
 pub struct Head {
     cursor: Cursor,
@@ -66,12 +41,21 @@ impl Head {
     }
 
     /// Puts the head down with no crossfade, for when it is not heard.
-    pub fn place(&mut self, at: i64) {
+    pub fn place(&mut self, cursor: Cursor) {
         self.leaving.clear();
-        self.cursor = Cursor {
-            at,
-            is_backward: false,
-        };
+        self.cursor = cursor;
+    }
+
+    /// The place nearest to live that is being read forwards.
+    pub fn foremost(&self) -> Option<Place> {
+        let cursors = self
+            .leaving
+            .iter()
+            .map(|(cursor, _)| cursor)
+            .chain([&self.cursor]);
+        (cursors.filter(|cursor| !cursor.is_backward))
+            .map(|cursor| cursor.at)
+            .max()
     }
 
     pub fn splice(&mut self, to: Cursor, fade: Crossfade) {

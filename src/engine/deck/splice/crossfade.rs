@@ -1,8 +1,9 @@
 //! The crossfade of a splice, which holds the level and can keep an attack whole.
 
-use crate::engine::deck::splice::matching::Correlations;
+use super::Correlations;
 use crate::engine::deck::tape::loops::with_channels;
-use crate::engine::deck::tape::ring::Tape;
+use crate::engine::deck::tape::{Length, Place, Tape};
+use crate::engine::ramp::ease;
 use crate::engine::samples::flushed;
 use crate::engine::settings::MAX_CHANNELS;
 
@@ -30,15 +31,15 @@ impl Onset {
         sum: [0.0; MAX_CHANNELS],
     };
 
-    /// For a head that plays on from frame `at`, judged by so many frames before that.
-    pub fn at(tape: &Tape, at: i64, frames: i64) -> Self {
+    /// For a head that plays on from `at`, judged by so much tape before that.
+    pub fn at(tape: &Tape, at: Place, length: Length) -> Self {
         let mut onset = Self {
             steepest: [0.0; MAX_CHANNELS],
             ..Self::NONE
         };
         let channels = tape.channels();
-        tape.read(at - frames - 1, &mut onset.last[..channels]);
-        for run in tape.runs(at - frames..at) {
+        tape.read(at - length - Length(1), &mut onset.last[..channels]);
+        for run in tape.runs(at - length..at) {
             for frame in run.chunks_exact(channels) {
                 for (channel, &sample) in frame.iter().enumerate() {
                     let step = STEEPER * (sample - onset.last[channel]).abs();
@@ -69,8 +70,8 @@ pub struct Crossfade {
 }
 
 impl Crossfade {
-    pub fn new(frames: usize, correlations: Correlations, onsets: Option<[Onset; 2]>) -> Self {
-        let frames = frames.max(1);
+    pub fn new(length: Length, correlations: Correlations, onsets: Option<[Onset; 2]>) -> Self {
+        let frames = length.count().max(1);
         Self {
             done: 0,
             frames,
@@ -88,9 +89,7 @@ impl Crossfade {
     pub fn blend(&mut self, frames: &mut [f32], incoming: &[f32], channels: usize) {
         let (first, share_per_frame, losses) =
             (self.done as i32, self.share_per_frame, self.losses);
-        let rising = |frame: usize| {
-            crate::engine::deck::ease((first + frame as i32) as f32 * share_per_frame)
-        };
+        let rising = |frame: usize| ease((first + frame as i32) as f32 * share_per_frame);
         self.done += frames.len() / channels;
         let Some([going, coming]) = &mut self.onsets else {
             return with_channels!(channels, {

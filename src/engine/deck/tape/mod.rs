@@ -1,5 +1,11 @@
-//! The ring, and where its hits are.
+//! The tape: a ring of frames, and where its hits are.
 
-pub mod hits;
+mod detector;
+mod hits;
 pub mod loops;
-pub mod ring;
+mod ring;
+mod units;
+
+pub use self::hits::Hits;
+pub use self::ring::{Cursor, Tape};
+pub use self::units::{Lag, Length, Place, SampleRate};

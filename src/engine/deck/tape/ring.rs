@@ -1,12 +1,14 @@
-//! The tape: a ring of interleaved frames, addressed by their number since the last reset.
+//! A ring of interleaved frames, addressed by their number since the last reset.
 
 use std::ops::Range;
 
+use super::{Length, Place};
+
 pub struct Tape {
     channels: usize,
-    capacity: i64,
+    capacity: Length,
     samples: Vec<f32>,
-    recorded: i64,
+    end: Place,
     /// Where in `samples` the next frame goes.
     write_at: usize,
 }
@@ -15,30 +17,30 @@ impl Tape {
     pub fn new(frames: usize, channels: usize) -> Self {
         Self {
             channels,
-            capacity: frames as i64,
+            capacity: Length::of(frames),
             // Zeroed memory costs nothing until it is recorded on.
             samples: vec![0.0; frames * channels],
-            recorded: 0,
+            end: Place(0),
             write_at: 0,
         }
     }
 
     /// Old samples stay in memory, but lie outside [`Self::held`] and so read as silence.
     pub fn reset(&mut self) {
-        (self.recorded, self.write_at) = (0, 0);
+        (self.end, self.write_at) = (Place(0), 0);
     }
 
     pub fn channels(&self) -> usize {
         self.channels
     }
 
-    pub fn capacity(&self) -> i64 {
+    pub fn capacity(&self) -> Length {
         self.capacity
     }
 
-    /// The number of the frame that will be recorded next.
-    pub fn live(&self) -> i64 {
-        self.recorded
+    /// The frame that will be recorded next.
+    pub fn end(&self) -> Place {
+        self.end
     }
 
     /// Records frames, which must be fewer than the tape holds.
@@ -51,18 +53,18 @@ impl Tape {
             self.samples[..wrapped.len()].copy_from_slice(wrapped);
             self.write_at = wrapped.len();
         }
-        self.recorded += (frames.len() / self.channels) as i64;
+        self.end += self.length_of(frames);
     }
 
-    /// Fills `frames` from frame `start` on, with silence where the tape holds nothing.
-    pub fn read(&self, start: i64, frames: &mut [f32]) {
-        let wanted = start..start + (frames.len() / self.channels) as i64;
-        debug_assert!(wanted.end <= self.recorded, "reading ahead of live");
-        let [first, second] = self.runs(wanted.clone());
+    /// Fills `frames` from `start` on, with silence where the tape holds nothing.
+    pub fn read(&self, start: Place, frames: &mut [f32]) {
+        let end = start + self.length_of(frames);
+        debug_assert!(end <= self.end || frames.is_empty(), "not recorded yet");
+        let [first, second] = self.runs(start..end);
         let mut skipped = 0;
         if first.len() + second.len() < frames.len() {
             frames.fill(0.0);
-            skipped = (self.held().start.clamp(start, wanted.end) - start) as usize;
+            skipped = (self.held().start.clamp(start, end) - start).count();
         }
         let (front, back) = frames[skipped * self.channels..].split_at_mut(first.len());
         front.copy_from_slice(first);
@@ -70,11 +72,11 @@ impl Tape {
     }
 
     /// What the tape holds of these frames, in order: a second run follows where the ring wraps.
-    pub fn runs(&self, frames: Range<i64>) -> [&[f32]; 2] {
+    pub fn runs(&self, frames: Range<Place>) -> [&[f32]; 2] {
         let held = self.held();
         let start = frames.start.clamp(held.start, held.end);
-        let samples = (frames.end.clamp(start, held.end) - start) as usize * self.channels;
-        let behind = (self.recorded - start) as usize * self.channels;
+        let samples = (frames.end.clamp(start, held.end) - start).count() * self.channels;
+        let behind = (self.end - start).count() * self.channels;
         let at = (self.write_at.checked_sub(behind))
             .unwrap_or(self.write_at + self.samples.len() - behind);
         let first = samples.min(self.samples.len() - at);
@@ -84,8 +86,52 @@ impl Tape {
         ]
     }
 
-    fn held(&self) -> Range<i64> {
-        (self.recorded - self.capacity).max(0)..self.recorded
+    /// The largest magnitude in these frames.
+    pub fn peak(&self, frames: Range<Place>) -> f32 {
+        // The tape holds no NaN, so magnitudes are in the order of their bits, which vectorises.
+        let peak = |run: &[f32]| run.iter().fold(0, |most, x| x.abs().to_bits().max(most));
+        let [first, second] = self.runs(frames);
+        f32::from_bits(peak(first).max(peak(second)))
+    }
+
+    fn length_of(&self, frames: &[f32]) -> Length {
+        Length::of(frames.len() / self.channels)
+    }
+
+    fn held(&self) -> Range<Place> {
+        (self.end - self.capacity).max(Place(0))..self.end
+    }
+}
+
+/// A point between two frames, and the way that reading goes from there.
+#[derive(Clone, Copy, Default)]
+pub struct Cursor {
+    /// The frame just after the point.
+    pub at: Place,
+    pub is_backward: bool,
+}
+
+impl Cursor {
+    pub fn forward(at: Place) -> Self {
+        Self {
+            at,
+            is_backward: false,
+        }
+    }
+
+    /// Fills `frames` in the order of playing, and moves on.
+    pub fn read(&mut self, tape: &Tape, frames: &mut [f32]) {
+        if self.is_backward {
+            self.at -= tape.length_of(frames);
+            tape.read(self.at, frames);
+            frames.reverse();
+            for frame in frames.chunks_exact_mut(tape.channels) {
+                frame.reverse();
+            }
+        } else {
+            tape.read(self.at, frames);
+            self.at += tape.length_of(frames);
+        }
     }
 }
 
@@ -95,7 +141,7 @@ mod tests {
 
     fn read<const SAMPLES: usize>(tape: &Tape, start: i64) -> [f32; SAMPLES] {
         let mut frames = [f32::NAN; SAMPLES];
-        tape.read(start, &mut frames);
+        tape.read(Place(start), &mut frames);
         frames
     }
 

@@ -47,6 +47,21 @@ impl Brake {
         self.factor == 0.0 && self.step < 0.0
     }
 
+    /// The frames until a start is over.
+    pub fn frames_left(&self) -> usize {
+        ((1.0 - self.progress) / self.step.abs()) as usize
+    }
+
+    /// Ends a start at once.
+    pub fn release(&mut self) {
+        (self.progress, self.factor, self.step) = (1.0, 1.0, self.step.abs());
+    }
+
+    /// The last frame's factor.
+    pub fn factor(&self) -> f64 {
+        self.factor
+    }
+
     pub fn factor_in(&self, frames: usize) -> f64 {
         let progress = self.progress + self.step * frames as f64;
         stop_shape(progress.clamp(0.0, 1.0), self.curve)

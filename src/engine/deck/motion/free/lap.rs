@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::engine::deck::motion::context::{Context, LONGEST_TICK_MS};
-use crate::engine::deck::splice::matching::LONGEST_SECONDS;
+use crate::engine::deck::motion::context::{Context, LONGEST_MATCH_MS, LONGEST_TICK_MS};
+use crate::engine::deck::tape::{Length, Place};
 
 /// The narrowest choice of jumps: it holds a whole period of any note from 46 Hz up.
 pub const CHOICE_MS: f64 = 22.0;
@@ -25,73 +25,72 @@ pub struct Lap {
     /// Signed.
     speed: f64,
     /// The jumps on offer are `longest` and those up to `choice` shorter.
-    pub longest: i64,
-    pub choice: i64,
-    pub fade: i64,
+    pub longest: Length,
+    pub choice: Length,
+    pub fade: Length,
 }
 
 impl Lap {
-    pub fn new(context: &Context, speed: f64, window: i64) -> Self {
+    pub fn new(context: &Context, speed: f64, window: Length) -> Self {
         let mut lap = Self {
             speed,
             longest: window,
-            choice: (window / 8).clamp(context.ms(CHOICE_MS), context.ms(1e3 * LONGEST_SECONDS)),
-            fade: 0,
+            choice: (window / 8).clamp(context.ms(CHOICE_MS), context.ms(LONGEST_MATCH_MS)),
+            fade: Length::ZERO,
         };
         lap.longest = window.max(lap.least(context));
-        lap.limit(context, i64::MAX);
+        lap.limit(context, lap.longest);
         lap
     }
 
     /// What `longest` is for the shortest Window.
-    pub fn least(&self, context: &Context) -> i64 {
+    pub fn least(&self, context: &Context) -> Length {
         context.ms(LAP_MS.max(CHOICE_MS + BRIEFEST_MS * (1.0 - self.speed).abs()))
     }
 
     /// Allows no jump longer than `room`, and fits the crossfade to the shortest.
-    pub fn limit(&mut self, context: &Context, room: i64) {
+    pub fn limit(&mut self, context: &Context, room: Length) {
         self.longest = self.longest.min(room.max(context.ms(BRIEFEST_MS)));
         self.choice = self.choice.min(self.longest * 3 / 4);
         let pace = self.speed.abs().max(0.1);
-        let until_next = (self.longest - self.choice) as f64 * pace / (1.0 - self.speed).abs();
+        let until_next = pace / (1.0 - self.speed).abs();
         self.fade = (context.ms(FADE_MS * pace.sqrt().min(1.25)))
             .min(self.longest / 2)
-            .min((0.8 * until_next) as i64)
+            .min((self.longest - self.choice).scaled(0.8 * until_next))
             .max(context.ms(0.5));
     }
 
-    /// The lag that is used up while so many frames are played; negative below speed 1.
-    pub fn gain(&self, frames: i64) -> i64 {
-        (frames as f64 * (1.0 - 1.0 / self.speed.max(0.1))) as i64
+    /// The lag that is used up while so much is played; negative below speed 1.
+    pub fn gain(&self, played: Length) -> Length {
+        played.scaled(1.0 - 1.0 / self.speed.max(0.1))
     }
 
     /// The tape that is played from the start of an attack until a splice may begin.
-    pub fn attack(&self, context: &Context) -> i64 {
+    pub fn attack(&self, context: &Context) -> Length {
         context.ms(ATTACK_MS * self.speed.min(1.0))
     }
 
     /// Whether a splice now would fade an attack out, or cut it short.
     pub fn is_at_attack(&self, context: &Context) -> bool {
         let near = context.at - self.attack(context)..context.at + self.fade;
-        !context.is_backward && context.attacks.within(near).next().is_some()
+        !context.is_backward && context.hits.attacks(near).next().is_some()
     }
 
     /// How far ahead an attack must lie for a later decision to be able to splice before it.
-    pub fn clearance(&self, context: &Context) -> i64 {
+    pub fn clearance(&self, context: &Context) -> Length {
         self.fade + context.ms(LONGEST_TICK_MS * (1.0 + self.speed.abs()))
     }
 
     /// The start of the attack that this is the last chance to splice before.
-    pub fn looming_attack(&self, context: &Context) -> Option<i64> {
+    pub fn looming_attack(&self, context: &Context) -> Option<Place> {
         let ahead = context.at..context.at + self.clearance(context);
-        let attack = context.attacks.within(ahead).next()?;
+        let attack = context.hits.attacks(ahead).next()?;
         (!context.is_backward && !self.is_at_attack(context)).then_some(attack.start)
     }
 
     /// What is heard in the first `ahead` frames of the crossfade, and enough to tell the pitch.
-    pub fn pattern(&self, context: &Context, ahead: i64) -> Range<i64> {
-        let length = ahead.max(context.ms(FADE_MS));
-        let end = context.at + if context.is_backward { 0 } else { ahead };
-        end - length..end
+    pub fn compared(&self, context: &Context, ahead: Length) -> Range<Place> {
+        let end = context.at + ahead * i64::from(!context.is_backward);
+        end - ahead.max(context.ms(FADE_MS))..end
     }
 }

@@ -1,0 +1,203 @@
+//! Finds where a sound sets in, from its energy in several bands.
+//!
+//! The tape is measured in steps of under a millisecond, four to a cell. A hit is a cell's worth of
+//! steps that holds far more energy, in any band, than each of the cells some way before it.
+
+use std::array;
+use std::f64::consts::{PI, SQRT_2};
+
+use super::loops::sum_over;
+use super::{Length, SampleRate};
+
+pub const STEPS_PER_CELL: usize = 4;
+
+/// The whole signal, its steps from frame to frame, and the four of [`Filters`].
+const BANDS: usize = 6;
+const LOW_BAND: usize = 2;
+type Energies = [f32; BANDS];
+
+/// A lowpass for kicks, and highpasses that shed ever more of the bass and the chords.
+const EDGES_HZ: [f64; 4] = [120.0, 250.0, 750.0, 2200.0];
+
+/// How late the lowpass shows a kick.
+const LOW_DELAY_MS: f64 = 1.5;
+
+/// The least share of the whole signal's energy at which a band counts. Narrow bands swing widely
+/// even in steady noise.
+const LEAST_SHARES: Energies = [0.0, 0.0, 0.4, 0.04, 0.008, 0.002];
+
+/// The cells that are compared with. At 2 to 3 ms each they span a period of the lowest notes,
+/// whose single pulses are not hits.
+const MEMORY: usize = 12;
+
+/// How many times the energy of the loudest of those cells makes a hit.
+const RISE: f32 = 3.0;
+
+/// The mean square, -70 dBFS, that anything quieter counts as.
+const FLOOR: f32 = 1e-7;
+
+/// The steps after a hit in which a further rise belongs to it.
+const REFRACTORY_STEPS: usize = 8 * STEPS_PER_CELL;
+
+/// How many steps a hit may have begun before it shows.
+const RECENT_STEPS: usize = 2 * STEPS_PER_CELL;
+
+/// The filters run on so many means of each step.
+const MEANS_PER_STEP: usize = 8;
+
+/// Four second-order Butterworth filters side by side.
+#[derive(Clone, Copy)]
+struct Filters {
+    /// Of the input now and two samples ago, of that between, and of the last two outputs.
+    coefficients: [[f32; 4]; 4],
+    state: [[f32; 4]; 2],
+}
+
+impl Filters {
+    fn new(rate: f64) -> Self {
+        let designs: [[f64; 4]; 4] = array::from_fn(|band| {
+            let k = (PI * (EDGES_HZ[band] / rate).min(0.4)).tan();
+            let (outer, inner) = if band == 0 { (k * k, 2.0) } else { (1.0, -2.0) };
+            let feedback = [2.0 * (k * k - 1.0), 1.0 - SQRT_2 * k + k * k];
+            [outer, outer * inner, feedback[0], feedback[1]].map(|x| x / (1.0 + SQRT_2 * k + k * k))
+        });
+        Self {
+            coefficients: array::from_fn(|term| designs.map(|design| design[term] as f32)),
+            state: [[0.0; 4]; 2],
+        }
+    }
+
+    /// The mean square of each filter's output.
+    fn energies(&mut self, input: &[f32]) -> [f32; 4] {
+        let ([b0, b1, a1, a2], [mut s1, mut s2]) = (self.coefficients, self.state);
+        let mut sums = [0.0; 4];
+        for &x in input {
+            for band in 0..4 {
+                let y = b0[band] * x + s1[band];
+                s1[band] = (b1[band] * x + s2[band]) - a1[band] * y;
+                s2[band] = b0[band] * x - a2[band] * y;
+                sums[band] += y * y;
+            }
+        }
+        // A tail is cut off long before its square is a denormal.
+        self.state = [s1, s2].map(|state| state.map(|x| if x.abs() < 1e-9 { 0.0 } else { x }));
+        sums.map(|sum| sum / input.len() as f32)
+    }
+}
+
+/// What a step has shown.
+#[derive(Default)]
+pub struct Finding {
+    /// A hit began this long before the step's end.
+    pub onset: Option<Length>,
+    /// At the end of a cell: whether the sound rose in it, and the highest energy of it and of those
+    /// in memory.
+    pub cell: Option<(bool, f32)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Detector {
+    step: Length,
+    low_delay: Length,
+    means: usize,
+    filters: Filters,
+    /// Rings of the last steps' and cells' mean squares.
+    steps: [Energies; RECENT_STEPS],
+    cells: [Energies; MEMORY],
+    /// The highest energies in memory but for the last cell, into which a slow rise may reach.
+    before: Energies,
+    count: usize,
+    deaf_steps: usize,
+}
+
+fn larger(a: Energies, b: &Energies) -> Energies {
+    array::from_fn(|band| if a[band] > b[band] { a[band] } else { b[band] })
+}
+
+impl Detector {
+    /// For steps of a power of two frames.
+    pub fn new(rate: SampleRate, step: Length) -> Self {
+        let means = MEANS_PER_STEP.min(step.count());
+        Self {
+            step,
+            low_delay: rate.ms(LOW_DELAY_MS),
+            means,
+            filters: Filters::new(rate.0 * means as f64 / step.frames()),
+            steps: [[0.0; BANDS]; RECENT_STEPS],
+            cells: [[0.0; BANDS]; MEMORY],
+            before: [FLOOR; BANDS],
+            count: 0,
+            deaf_steps: 0,
+        }
+    }
+
+    /// Takes in the next step's interleaved frames.
+    pub fn take(&mut self, samples: &[f32], channels: usize) -> Finding {
+        self.steps[self.count % RECENT_STEPS] = self.measure(samples, channels);
+        self.count += 1;
+        let mut window = [0.0; BANDS];
+        for step in (1..=STEPS_PER_CELL).map(|back| self.step_back(back)) {
+            window = array::from_fn(|band| window[band] + step[band] / STEPS_PER_CELL as f32);
+        }
+        self.deaf_steps = self.deaf_steps.saturating_sub(1);
+        let onset = self.onset(&window);
+        if onset.is_some() {
+            self.deaf_steps = REFRACTORY_STEPS;
+        }
+        let is_cell_end = self.count.is_multiple_of(STEPS_PER_CELL);
+        Finding {
+            onset,
+            cell: is_cell_end.then(|| self.end_cell(window)),
+        }
+    }
+
+    fn step_back(&self, steps: usize) -> &Energies {
+        &self.steps[(self.count + RECENT_STEPS - steps) % RECENT_STEPS]
+    }
+
+    fn measure(&mut self, samples: &[f32], channels: usize) -> Energies {
+        let later = &samples[channels..];
+        let whole = sum_over(samples, samples, |x, _| x * x) as f32;
+        let steps = sum_over(later, &samples[..later.len()], |x, y| (x - y) * (x - y)) as f32;
+        let per_sample = 1.0 / samples.len() as f32;
+        let mut means = [0.0; MEANS_PER_STEP];
+        let scale = per_sample * self.means as f32;
+        let groups = samples.chunks_exact(samples.len() / self.means);
+        for (mean, group) in means.iter_mut().zip(groups) {
+            let (fours, rest) = group.as_chunks::<4>();
+            let add = |sum: [f32; 4], four: &[f32; 4]| array::from_fn(|at| sum[at] + four[at]);
+            let [a, b, c, d] = fours.iter().fold([0.0; 4], add);
+            *mean = scale * ((a + c) + (b + d) + rest.iter().sum::<f32>());
+        }
+        let [low, a, b, c] = self.filters.energies(&means[..self.means]);
+        [whole * per_sample, steps * per_sample, low, a, b, c]
+    }
+
+    fn onset(&self, window: &Energies) -> Option<Length> {
+        let rises = |&band: &usize| {
+            window[band] > RISE * self.before[band]
+                && window[band] > LEAST_SHARES[band] * self.before[0]
+        };
+        let age = |band: usize| {
+            let is_up = |&back: &usize| self.step_back(back)[band] > 1.5 * self.before[band];
+            let steps = (2..=RECENT_STEPS).take_while(is_up).count() + 1;
+            self.step * steps as i64 + self.low_delay * i64::from(band == LOW_BAND)
+        };
+        let bands = if self.deaf_steps == 0 { BANDS } else { 0 };
+        // The lowpass blurs, so any other band knows the time better.
+        let sharp = (0..bands).filter(|&band| band != LOW_BAND).filter(rises);
+        (sharp.map(age).max())
+            .or_else(|| (LOW_BAND < bands && rises(&LOW_BAND)).then(|| age(LOW_BAND)))
+    }
+
+    fn end_cell(&mut self, cell: Energies) -> (bool, f32) {
+        let slot = self.count / STEPS_PER_CELL % MEMORY;
+        let last = self.cells[(slot + MEMORY - 1) % MEMORY];
+        let memory = larger(self.before, &last);
+        self.cells[slot] = [0.0; BANDS];
+        self.before = self.cells.iter().fold([FLOOR; BANDS], larger);
+        self.cells[slot] = cell;
+        let has_risen = cell[0] > RISE * memory[0] || cell[1] > RISE * memory[1];
+        (has_risen, memory[0].max(cell[0]))
+    }
+}
