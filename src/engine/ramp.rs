@@ -37,6 +37,13 @@ impl Ramp {
         }
     }
 
+    /// A ramp that is passing a value with a slope, on its way to a target.
+    pub fn moving(value: f64, slope: f64, target: f64, frames: f64) -> Self {
+        let mut ramp = Self::at(value);
+        ramp.leave(target, frames, slope * frames);
+        ramp
+    }
+
     /// Heads for a new target with no corner, at the price of swinging a little wide.
     pub fn aim(&mut self, target: f64, frames: f64) {
         if target != self.target {

@@ -225,12 +225,14 @@ impl Deck {
         }
     }
 
-    /// The motion that is in charge, which changes only while the source can.
+    /// The motion that is in charge, which like Scrub's course changes only while the source can.
     fn motion(&mut self, settings: &TapeSettings) -> Motion {
         let (now, was) = (self.now(), self.mode.motion());
         if !self.can_switch() {
             return was;
         }
+        let scrub = &mut self.drawing.scrub;
+        scrub.aim(settings.scrub_seconds, settings.glide_seconds, now);
         let scrub = &self.drawing.scrub;
         let overrides = self.drawing.sequencer.slot().is_some() || scrub.is_moving(now);
         // Under Ratio, a Scrub that stands still only moves the place that counts as live.

@@ -147,7 +147,6 @@ impl Deck {
                 self.steering.wants_resync |=
                     starts_afresh || (settings.resync && !before.tape.resync);
                 self.home.follow(settings, now);
-                (self.drawing.scrub).aim(settings.scrub_seconds, settings.glide_seconds, now);
                 self.due = now;
             }
             Some(_) => return,

@@ -95,13 +95,7 @@ impl Deck {
 
     /// The place that counts as live for the motor, which a standing Scrub moves back.
     pub(super) fn live(&self) -> Place {
-        self.now()
-            - Length(self.drawing.scrub.target().ceil() as i64) * i64::from(!self.is_scrub_new())
-    }
-
-    /// Whether Scrub has begun to move, and waits for a crossfade to end before it takes over.
-    fn is_scrub_new(&self) -> bool {
-        self.drawing.scrub.is_moving(self.now())
+        self.now() - Length(self.drawing.scrub.target().ceil() as i64)
     }
 
     pub(super) fn least_lag(&self, glide: &Glide) -> LeastLag {

@@ -77,20 +77,10 @@ impl Player {
                 ALIKE,
                 kept.map(|kept| [Onset::NONE, kept]),
             ));
-            self.aim_coast(tape.end(), fade);
+            self.coast = self.outgoing.coast(tape.end(), fade.frames());
             self.voice.head.place(self.outgoing.head.cursor());
         }
         self.voice.start(tape, source, pace);
-    }
-
-    /// The outgoing head keeps its speed, but slows down to 1 if it would run out of tape.
-    fn aim_coast(&mut self, next: Place, fade: Length) {
-        let (speed, room) = (self.outgoing.speed(), self.outgoing.room(next));
-        let gain = speed.abs() - 1.0;
-        self.coast = Ramp::at(speed);
-        if gain > 0.0 && gain * (fade.frames() - 2.0) > room {
-            self.coast.aim(speed.signum(), 2.0 * room / gain);
-        }
     }
 
     /// Replaces the live `frames`, which have just been recorded, by what is heard. They end no later

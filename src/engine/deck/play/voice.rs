@@ -1,7 +1,7 @@
 //! A head and its converter, with the level that follows the speed and the slow fade to and from live.
 
 use super::head::Head;
-use crate::engine::deck::motion::context::{SILENT_SPEED, Source};
+use crate::engine::deck::motion::context::{SILENT_SPEED, Source, TOP_SPEED};
 use crate::engine::deck::splice::{ALIKE, Correlations, Crossfade, losses, make_up};
 use crate::engine::deck::tape::loops::with_channels;
 use crate::engine::deck::tape::{Cursor, Lag, Length, Place, SampleRate, Tape};
@@ -41,6 +41,8 @@ pub struct Voice {
     is_muted: bool,
     /// The last frame's signed speed, or that of the first before it is played.
     speed: f64,
+    /// By how much the size of that speed grew on the last frame.
+    acceleration: f64,
     stream: Vec<f32>,
     played: Vec<f32>,
 }
@@ -62,6 +64,7 @@ impl Voice {
             level: Ramp::at(1.0),
             is_muted: false,
             speed: 1.0,
+            acceleration: 0.0,
             stream: vec![0.0; MOST_FRAMES * channels],
             played: vec![0.0; CHUNK_FRAMES * channels],
         }
@@ -82,7 +85,7 @@ impl Voice {
         self.head.place(Cursor::default());
         self.playback.reset();
         (self.share, self.level) = (Ramp::at(1.0), Ramp::at(level_at(speed)));
-        (self.is_muted, self.speed) = (false, speed);
+        (self.is_muted, self.speed, self.acceleration) = (false, speed, 0.0);
     }
 
     /// Runs the converter over the tape that leads up to a position, so that it sets in there, on a
@@ -115,7 +118,7 @@ impl Voice {
         for speed in [pace + fraction / (half as f64 - 0.5), pace] {
             self.pull(tape, &[speed; CHUNK_FRAMES][..half], 0);
         }
-        (self.is_muted, self.speed) = (false, speed);
+        (self.is_muted, self.speed, self.acceleration) = (false, speed, 0.0);
     }
 
     /// What was heard on the last frame, unless that was a blend.
@@ -139,8 +142,20 @@ impl Voice {
         newest + self.sign() * self.playback.position()
     }
 
-    pub fn speed(&self) -> f64 {
-        self.speed
+    /// The signed speeds for a head that is faded out over so many frames. They level off with no
+    /// corner, never turn round, and slow down to 1 if the head would run out of tape.
+    pub fn coast(&self, next: Place, frames: f64) -> Ramp {
+        let (speed, slope, sign) = (self.speed.abs(), self.acceleration, self.sign());
+        let target = (speed + slope * frames / 2.0).clamp(0.0, TOP_SPEED.max(speed));
+        let (gain, room) = (speed.max(target) - 1.0, self.room(next));
+        let (target, frames) = if gain > 0.0 && gain * (frames - 2.0) > room {
+            (1.0, 2.0 * room / gain)
+        } else if slope == 0.0 {
+            (target, 0.0)
+        } else {
+            (target, 2.0 * (target - speed) / slope)
+        };
+        Ramp::moving(sign * speed, sign * slope, sign * target, frames)
     }
 
     fn sign(&self) -> f64 {
@@ -182,7 +197,7 @@ impl Voice {
 
     /// How far the head was, on the last frame, from a frame that it may not read yet. `next` is the
     /// one that is recorded with the next output frame.
-    pub fn room(&self, next: Place) -> f64 {
+    fn room(&self, next: Place) -> f64 {
         let foremost = self.head.foremost().unwrap_or(Place::LONG_AGO);
         (next - foremost).frames() + 1.0 - self.playback.position() - MARGIN_FRAMES
     }
@@ -211,7 +226,9 @@ impl Voice {
         } else if self.is_live() {
             return;
         }
-        self.speed = speeds.last().copied().unwrap_or(self.speed);
+        for &speed in &speeds[speeds.len().saturating_sub(2)..] {
+            (self.speed, self.acceleration) = (speed, speed.abs() - self.speed.abs());
+        }
         let mut done = 0;
         while done < speeds.len() {
             if speeds[done] * self.sign() < 0.0 {

@@ -277,10 +277,13 @@ impl Drawing {
         let tick = self.rate.ms(LONGEST_TICK_MS);
         let [speed, soon, later] =
             [Length::ZERO, fade, fade + tick].map(|ahead| self.speed_in(moment, ahead));
+        // A head that is faded in must have time to be faded out again.
+        let is_brief =
+            moment.heard == Some(Source::Silence) && soon * self.speed_in(moment, fade * 2) < 0.0;
         let crossing = |from: f64, to: f64, length: Length| length.scaled(from / (from - to));
         let position = self.position_in(moment, Length::ZERO);
         let mut wake = |after: Length| self.due = self.due.min(now + after.max(Length(1)));
-        if speed.abs().max(soon.abs()) < SILENT_SPEED {
+        if speed.abs().max(soon.abs()) < SILENT_SPEED || is_brief {
             return Source::Silence;
         } else if speed * soon < 0.0 {
             wake(crossing(speed, soon, fade) + Length(1));

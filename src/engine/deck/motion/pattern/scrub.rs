@@ -1,18 +1,21 @@
 //! Scrub: a lag that follows its control as a record follows a hand.
 //!
 //! Each new value is approached in a straight line, which turns a host's staircase of automation
-//! into an even speed. Three equal poles round that line's corners. Both have a closed form, so the
+//! into an even speed. Four equal poles round that line's corners. Both have a closed form, so the
 //! course is known ahead and is the same for any block sizes.
 
 use super::shape::SLOPES;
 use crate::engine::deck::tape::{Length, Place, SampleRate};
 
+/// With fewer or quicker poles, a sudden fast move clicks.
+const POLES: usize = 4;
+
 /// The time constant of each pole is this share of Glide, within these limits.
-const POLE_SHARE: f64 = 1.0 / 12.0;
-const POLE_MS: [f64; 2] = [1.0, 4.0];
+const POLE_SHARE: f64 = 1.0 / 16.0;
+const POLE_MS: [f64; 2] = [1.5, 3.0];
 
 /// After so many time constants the poles have settled to a millionth.
-const SETTLED: f64 = 19.0;
+const SETTLED: f64 = 21.0;
 
 const SHORTEST_MS: f64 = 10.0;
 
@@ -28,11 +31,11 @@ struct Leg {
     lag: f64,
     slope: f64,
     /// How far each pole starts from where it would settle behind the line.
-    errors: [f64; 3],
+    errors: [f64; POLES],
 }
 
 impl Leg {
-    fn new(start: Place, lag: f64, slope: f64, poles: [f64; 3], pole_frames: f64) -> Self {
+    fn new(start: Place, lag: f64, slope: f64, poles: [f64; POLES], pole_frames: f64) -> Self {
         let error = |pole: usize| poles[pole] - lag + (pole + 1) as f64 * pole_frames * slope;
         Self {
             start,
@@ -44,13 +47,18 @@ impl Leg {
 
     /// The errors after so many time constants, but for their common decay.
     #[inline]
-    fn spread(&self, age: f64) -> [f64; 3] {
-        let [a, b, c] = self.errors;
-        [a, b + a * age, c + (b + a * age / 2.0) * age]
+    fn spread(&self, age: f64) -> [f64; POLES] {
+        let [a, b, c, d] = self.errors;
+        [
+            a,
+            b + a * age,
+            c + (b + a * age / 2.0) * age,
+            d + (c + (b + a * age * (1.0 / 3.0)) * age / 2.0) * age,
+        ]
     }
 
     /// The line, and the poles.
-    fn at(&self, now: Place, pole_frames: f64) -> (f64, [f64; 3]) {
+    fn at(&self, now: Place, pole_frames: f64) -> (f64, [f64; POLES]) {
         let frames = (now - self.start).frames();
         let (line, age) = (self.lag + self.slope * frames, frames / pole_frames);
         let (errors, decay) = (self.spread(age), decay(age));
@@ -68,8 +76,8 @@ impl Leg {
         let (first, step) = ((first - self.start).frames(), pole_frames.recip());
         let (mut gain, decay_per_frame) = (step * decay(first * step), decay(step));
         for (speed, frame) in speeds.iter_mut().zip(0..) {
-            let [_, b, c] = self.spread((first + f64::from(frame)) * step);
-            *speed -= self.slope + (b - c) * gain;
+            let [.., before, last] = self.spread((first + f64::from(frame)) * step);
+            *speed -= self.slope + (before - last) * gain;
             gain *= decay_per_frame;
         }
     }
@@ -122,7 +130,7 @@ impl Scrub {
         }
         let pole = Length(self.pole_frames.ceil() as i64);
         let wait = Some(now - self.changed_at).filter(|&wait| wait <= rate.ms(GESTURE_MS));
-        let length = (rate.seconds(glide_seconds) - pole * 3)
+        let length = (rate.seconds(glide_seconds) - pole * POLES as i64)
             .max(wait.unwrap_or_default().scaled(OVERLAP))
             .max(rate.ms(SHORTEST_MS));
         let slope = (target - line) / length.frames();
@@ -152,7 +160,7 @@ impl Scrub {
 
     /// In frames.
     pub fn lag_at(&self, now: Place) -> f64 {
-        self.state_at(now).1[2]
+        self.state_at(now).1[POLES - 1]
     }
 
     /// Takes the lag's growth off the speeds of the frames from `first` on.
@@ -164,11 +172,11 @@ impl Scrub {
         self.legs[1].slow(first + Length::of(turn), self.pole_frames, stay);
     }
 
-    fn state_at(&self, now: Place) -> (f64, [f64; 3]) {
+    fn state_at(&self, now: Place) -> (f64, [f64; POLES]) {
         if self.is_moving(now) {
             self.legs[usize::from(now >= self.legs[1].start)].at(now, self.pole_frames)
         } else {
-            (self.target(), [self.target(); 3])
+            (self.target(), [self.target(); POLES])
         }
     }
 }
