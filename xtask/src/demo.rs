@@ -1,4 +1,4 @@
-//! Plays audio through the bundled CLAP, with Ratio and Bridge automated.
+//! Plays audio through the bundled CLAP, with Ratio, Bridge and patterns automated.
 
 use std::path::{self, Path, PathBuf};
 
@@ -9,9 +9,9 @@ use polespin_host::{Audio, Host, Library, MUSIC_BPM, Script, measure, music};
 use crate::bundle::{self, CLAP, Cpus};
 use crate::workspace::Workspace;
 
-/// What is heard, and the values that are set for it. Each scene is a twelfth of the audio.
+/// What is heard, and the values that are set for it. Each scene is an equal share of the audio.
 #[rustfmt::skip]
-const SCENES: [(&str, &[(&str, &str)]); 12] = [
+const SCENES: [(&str, &[(&str, &str)]); 14] = [
     ("Untouched", &[]),
     ("Ratio glides down a fifth", &[("glide", "600 ms"), ("window", "500 ms"), ("ratio", "2/3")]),
     ("Ratio glides up to 3/2", &[("ratio", "3/2")]),
@@ -21,7 +21,9 @@ const SCENES: [(&str, &[(&str, &str)]); 12] = [
     ("Bridge Rate falls to 1.5 kHz, unfiltered", &[("anti_alias", "Off"), ("hold", "On")]),
     ("Wow and flutter", &[("bridge", "Off"), ("wow", "2 %"), ("flutter", "0.4 %")]),
     ("Reverse", &[("wow", "0"), ("flutter", "0"), ("glide", "200 ms"), ("reverse", "On")]),
-    ("Tape stop", &[("reverse", "Off"), ("stop_time", "1.5 s"), ("stop", "On")]),
+    ("A pattern: scratch", &[("reverse", "Off"), ("pattern", "6")]),
+    ("A pattern: a roll that speeds up", &[("pattern", "8")]),
+    ("Tape stop", &[("pattern", "Off"), ("stop_time", "1.5 s"), ("stop", "On")]),
     ("Start", &[("stop", "Off")]),
     ("Untouched again", &[]),
 ];
@@ -49,7 +51,7 @@ pub fn run(options: &[&str]) -> Result<()> {
     let (channels, frames) = (audio.len(), audio[0].len());
     ensure!(
         host.activate(rate.into(), channels),
-        "Polespin plays 1, 2, 4, 6 or 8 channels at 8 to 768 kHz, not {channels} at {rate} Hz"
+        "Polespin plays 1, 2, 4, 5, 6 or 8 channels at 8 to 768 kHz, not {channels} at {rate} Hz"
     );
     let played = host.render(&audio, &script(frames, rate.into()));
     write(&output, &played, rate).with_context(|| format!("cannot write {}", output.display()))?;

@@ -83,8 +83,16 @@ fn moving(frames: usize) -> Script {
     })
 }
 
+/// Scrub going to 200 ms and back twice a second, with a new value in every block.
+fn scrubbing(frames: usize) -> Script {
+    let turns = 2.0 * frames as f64 / RATE;
+    Script::new().sweep("scrub", 0..frames - 1, BLOCK_FRAMES, |t| {
+        format!("{} ms", 100.0 * (1.0 - (turns * TAU * t).cos()))
+    })
+}
+
 fn scenes(frames: usize) -> Vec<Scene> {
-    let bridge = ("bridge", "On");
+    let (bridge, ahead) = (("bridge", "On"), ("look_ahead", "On"));
     vec![
         ("At rest", vec![], Script::new()),
         ("Ratio held at 0.8", vec![("ratio", "0.8")], Script::new()),
@@ -92,6 +100,15 @@ fn scenes(frames: usize) -> Vec<Scene> {
         ("Bridge on", vec![bridge], Script::new()),
         ("Ratio moving", vec![], moving(frames)),
         ("Ratio moving, Bridge on", vec![bridge], moving(frames)),
+        ("Ratio moving, Look-Ahead on", vec![ahead], moving(frames)),
+        ("A stutter of 1/32", vec![("pattern", "3")], Script::new()),
+        ("A scratch", vec![("pattern", "6")], Script::new()),
+        (
+            "A scratch, Look-Ahead on",
+            vec![("pattern", "6"), ahead],
+            Script::new(),
+        ),
+        ("Scrub moving", vec![], scrubbing(frames)),
     ]
 }
 
