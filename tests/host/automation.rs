@@ -1,4 +1,4 @@
-//! Seeded random automation of every parameter at once.
+//! Seeded random automation of every parameter at once, with notes.
 
 use fastrand::Rng;
 use polespin_host::{Audio, Host, Script, Timeline, measure, music, signal};
@@ -16,9 +16,15 @@ fn random_changes(host: &mut Host, random: &mut Rng, frames: usize, spacing: usi
     (0..frames / spacing).fold(Script::new(), |script, _| {
         let index = random.usize(..PINNED.len());
         let (id, parameter) = (PINNED[index].0, &parameters[index]);
+        // Look-Ahead cannot be automated. Its turns go to the keys.
+        if id == "look_ahead" {
+            let (frame, key) = (random.usize(..frames), random.u8(36..62));
+            let release = frame + random.usize(..100 * spacing);
+            return script.note_on(frame, key).note_off(release, key);
+        }
         let value = match random.u8(..8) {
             // Left to chance, these would hide the rest for half of the time.
-            0..6 if matches!(id, "bypass" | "stop") => 0.0,
+            0..6 if matches!(id, "bypass" | "stop" | "scrub") => 0.0,
             0 | 1 => parameter.default,
             2 => 0.0,
             3 => parameter.max,
@@ -30,7 +36,9 @@ fn random_changes(host: &mut Host, random: &mut Rng, frames: usize, spacing: usi
 
 fn set_defaults(host: &mut Host) {
     for (id, _, _, [.., default]) in PINNED {
-        host.set(id, default);
+        if id != "look_ahead" {
+            host.set(id, default);
+        }
     }
 }
 
@@ -45,6 +53,7 @@ fn random_automation_is_bounded_and_repeats_for_any_block_sizes() {
             .map(|_| signal::noise(random.u64(..), 0.25, frames))
             .collect();
         let mut host = host(rate, channels);
+        host.set("look_ahead", seed % 7 >= 4);
         let spacing = [20, 100, 300, 60, 150][seed as usize % 5];
         let mut script = random_changes(&mut host, &mut random, frames, spacing);
         if random.bool() {

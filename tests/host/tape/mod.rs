@@ -1,8 +1,18 @@
-//! The tape machine: rest, speed, splices, stop, reverse, sync, wow and flutter.
+//! The tape machine: its speeds, its splices and where its hits land.
 
 mod blocks;
+mod hits;
+mod home;
+mod keep_time;
+mod look_ahead;
 mod motor;
+mod notes;
+mod pattern_place;
+mod pattern_sound;
 mod rest;
+mod scrub;
+mod session;
+mod sounds;
 mod speed;
 mod splices;
 mod switches;
@@ -12,9 +22,10 @@ mod wobble;
 use std::f64::consts::TAU;
 
 use polespin_host::measure::{db, rms};
-use polespin_host::signal::noise;
 use polespin_host::{Host, Script};
 
+use self::sounds::drums;
+use crate::state::set_pattern;
 use crate::{RATE, host};
 
 /// Parameter ids with values as one would type them.
@@ -40,6 +51,14 @@ fn host_with(sample_rate: f64, channels: usize, values: Values) -> Host {
     host
 }
 
+/// A new instance that plays this drawing, in slot 1.
+fn drawn(channels: usize, pattern: &str, values: Values) -> Host {
+    let mut host = host_with(RATE, channels, values);
+    set_pattern(&mut host, 1, pattern);
+    host.set("pattern", 1);
+    host
+}
+
 /// What a new mono instance makes of `input`.
 fn render(values: Values, input: &[f32], script: &Script) -> Vec<f32> {
     host_with(RATE, 1, values).render_mono(input, script)
@@ -49,12 +68,17 @@ fn render(values: Values, input: &[f32], script: &Script) -> Vec<f32> {
 ///
 /// The input is a slow circle in two channels, whose angle tells the time whatever the level.
 fn places(values: Values, seconds: f64, script: &Script) -> Vec<f64> {
+    places_in(&mut host_with(RATE, 2, values), seconds, script)
+}
+
+/// The same for a stereo instance that is at hand.
+fn places_in(host: &mut Host, seconds: f64, script: &Script) -> Vec<f64> {
     let radians_per_frame = 0.9 * TAU / frames(seconds) as f64;
     let circle = [f64::cos, f64::sin].map(|wave| {
         let at = |frame: usize| wave(radians_per_frame * frame as f64) as f32;
         (0..frames(seconds)).map(at).collect()
     });
-    let output = host_with(RATE, 2, values).render(&circle, script);
+    let output = host.render(&circle, script);
     let angle = |(&x, &y): (&f32, &f32)| f64::from(y).atan2(f64::from(x)).rem_euclid(TAU);
     let angles = output[0].iter().zip(&output[1]).map(angle);
     angles.map(|angle| angle / radians_per_frame).collect()
@@ -78,21 +102,4 @@ fn level_range(samples: &[f32], frames: usize, reference: f64) -> (f64, f64) {
         assert!(!level.is_nan());
         (lowest.min(level), highest.max(level))
     })
-}
-
-/// Kicks and snares in turn, one every so many frames.
-fn drums(every: usize, frames: usize) -> Vec<f32> {
-    let hiss = noise(3, 1.0, frames);
-    let at = |(frame, hiss): (usize, f32)| {
-        let (age, hiss) = ((frame % every) as f64 / RATE, f64::from(hiss));
-        let decay = |seconds: f64| (-age / seconds).exp();
-        let sample = if (frame / every).is_multiple_of(2) {
-            let cycles = 55.0 * age + 2.0 * (1.0 - decay(0.02));
-            0.6 * (TAU * cycles).sin() * decay(0.05) + 0.3 * hiss * decay(0.003)
-        } else {
-            0.3 * (TAU * 190.0 * age).sin() * decay(0.03) + 0.6 * hiss * decay(0.025)
-        };
-        sample as f32
-    };
-    hiss.into_iter().enumerate().map(at).collect()
 }

@@ -1,7 +1,7 @@
 //! What splices do to tones, noise and drums.
 
 use polespin_host::Script;
-use polespin_host::measure::{db, rms};
+use polespin_host::measure::{db, peak, rms};
 use polespin_host::signal::{clicks, noise, sine};
 
 use super::{between, drums, frames, host_with, level_range, render};
@@ -41,6 +41,38 @@ fn on_a_tone_from_50_hz_up_the_level_dips_less_than_1_db() {
             let is_level = lowest > -1.0 && highest < 1.0;
             assert!(is_level, "{hz} Hz, {case:?}: {lowest} to {highest} dB");
         }
+    }
+}
+
+#[test]
+fn no_splice_raises_a_tone_by_over_3_db() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for case in 0..120 {
+        let input = sine(30.0 * 100f64.powf(random.f64()), 0.5, RATE, frames(0.7));
+        let mut host = host_with(RATE, 1, &[]);
+        let mut script = Script::new().playing(200.0, RATE);
+        let ids = [
+            "ratio",
+            "window",
+            "glide",
+            "sync",
+            "reverse",
+            "keep_time",
+            "pattern",
+            "scrub",
+        ];
+        for id in ids.into_iter().take(1 + case % ids.len()) {
+            let most = if matches!(id, "sync" | "pattern") {
+                12.0
+            } else {
+                1.0
+            };
+            let [first, second] = [(); 2].map(|()| most * random.f64());
+            host.set_raw(id, first);
+            script = script.at_raw(random.usize(..frames(0.6)), id, second);
+        }
+        let rise = db(peak(&host.render_mono(&input, &script)) / 0.5);
+        assert!(rise < 3.0, "case {case}: {rise} dB");
     }
 }
 

@@ -1,38 +1,11 @@
 //! No control of the tape or the mixer clicks.
 
-use std::f64::consts::PI;
-
 use polespin_host::Script;
-use polespin_host::measure::{db, peak};
 use polespin_host::signal::sine;
 
+use super::sounds::click_db;
 use super::{Values, frames, render};
 use crate::RATE;
-
-/// The highest sample, in dBFS, of what lies above 5 kHz. No averaging hides a short click.
-fn click_db(samples: &[f32]) -> f64 {
-    // A highpass with its edge at 4.5 kHz, under a Nuttall window: 110 dB down below 3.6 kHz.
-    const HALF: i32 = 100;
-    let tap = |at: i32| {
-        let (x, edge) = (PI * f64::from(at), 4500.0 / (RATE / 2.0));
-        let terms = [0.355_768, 0.487_396, 0.144_232, 0.012_604]
-            .into_iter()
-            .zip(0..);
-        let cosine = |(size, k): (f64, i32)| size * (x * f64::from(k) / f64::from(HALF)).cos();
-        match at {
-            0 => 1.0 - edge,
-            _ => -(edge * x).sin() / x * terms.map(cosine).sum::<f64>(),
-        }
-    };
-    let mut high = vec![0.0; samples.len() - 2 * HALF as usize];
-    for (offset, at) in (-HALF..=HALF).enumerate() {
-        let tap = tap(at) as f32;
-        for (sum, sample) in high.iter_mut().zip(&samples[offset..]) {
-            *sum += tap * sample;
-        }
-    }
-    db(peak(&high))
-}
 
 /// Moves a control there and back on a full-scale tone: slowly, and again before it has arrived.
 fn assert_clean(values: Values, id: &str, there: &str, back: &str) {

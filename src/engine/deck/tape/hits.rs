@@ -159,10 +159,10 @@ mod tests {
     #[test]
     fn steady_sounds_hold_no_hit() {
         let mut random = fastrand::Rng::with_seed(1);
-        assert_eq!(onsets(|_| random.f64() - 0.5), []);
-        assert_eq!(onsets(|time| (41.2 * time).fract() - 0.5), []);
+        assert_eq!(onsets(|_| random.f64() - 0.5), [0; 0]);
+        assert_eq!(onsets(|time| (41.2 * time).fract() - 0.5), [0; 0]);
         let chord = |time: f64| [220.0, 277.2, 329.6].map(|hz| (TAU * hz * time).sin());
-        assert_eq!(onsets(|time| 0.2 * chord(time).iter().sum::<f64>()), []);
+        assert_eq!(onsets(|time| 0.2 * chord(time).iter().sum::<f64>()), [0; 0]);
     }
 
     #[test]
