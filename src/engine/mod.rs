@@ -9,6 +9,7 @@ mod changeover;
 mod deck;
 pub mod filters;
 mod keys;
+mod knee;
 mod look_ahead;
 mod mixer;
 pub mod pattern;

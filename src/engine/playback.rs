@@ -4,6 +4,7 @@ use polespin_core::{Varispeed, clock_rate};
 
 use super::changeover::{Changeover, STEP_FRAMES, Stage, WarmUp};
 use super::filters::Prototype;
+use super::knee::{dip, is_in_knee};
 use super::settings::FilterSettings;
 use crate::worker::PlanPort;
 
@@ -70,6 +71,9 @@ pub struct Playback {
     wanted: &'static Prototype,
     /// The last frame's speed; `None` from a reset until the first frame.
     speed: Option<f64>,
+    /// Whether the next speed is a step from that, and whether the cutoff is in a [`dip`].
+    is_stepping: bool,
+    is_dipped: bool,
     incoming_input: Vec<f32>,
     incoming_output: Vec<f32>,
 }
@@ -81,6 +85,8 @@ impl Playback {
             readers: Changeover::new(sample_rate, channels, || Reader::new(channels)),
             wanted: Prototype::host_band(),
             speed: None,
+            is_stepping: true,
+            is_dipped: false,
             incoming_input: vec![0.0; (STEP_FRAMES * MAX_SPEED as usize + 1) * channels],
             incoming_output: vec![0.0; STEP_FRAMES * channels],
         }
@@ -90,8 +96,13 @@ impl Playback {
     pub fn reset(&mut self) {
         self.readers.playing.converter.reset();
         self.readers.cancel();
-        self.speed = None;
+        (self.speed, self.is_stepping, self.is_dipped) = (None, true, false);
         self.take_up_filter();
+    }
+
+    /// Takes the change to the next frame's speed for a step, and not for an acceleration.
+    pub fn expect_step(&mut self) {
+        self.is_stepping = true;
     }
 
     /// Heads for these settings.
@@ -111,10 +122,11 @@ impl Playback {
 
     /// Writes one frame for each speed, 0 to [`MAX_SPEED`].
     pub fn pull(&mut self, mut input: &[f32], speeds: &[f64], output: &mut [f32]) {
-        let (readers, mut done) = (&mut self.readers, 0);
+        let mut done = 0;
         while done < speeds.len() {
-            let speed = self.speed.unwrap_or(1.0);
-            let span = readers.next_span(speeds.len() - done, self.wanted, |readers| {
+            let frames = self.follow_knee(&speeds[done..]);
+            let (readers, speed) = (&mut self.readers, self.speed.unwrap_or(1.0));
+            let span = readers.next_span(frames, self.wanted, |readers| {
                 Some(WarmUp {
                     delay_ticks: self.wanted.delay_ticks,
                     frames_per_tick: speed.max(1.0) / readers.cutoff.lowest(),
@@ -133,6 +145,29 @@ impl Playback {
             }
             self.speed = speeds.last().copied();
             (input, done) = (rest, done + span);
+        }
+    }
+
+    /// Sets the cutoff for the first of `speeds`, and returns for how many of them it holds.
+    fn follow_knee(&mut self, speeds: &[f64]) -> usize {
+        let is_stepping = std::mem::take(&mut self.is_stepping);
+        let (before, readers) = (self.speed.filter(|_| !is_stepping), &mut self.readers);
+        let before = before.filter(|&before| is_in_knee(before, speeds[0]));
+        if (before.is_some() || self.is_dipped) && !readers.cutoff.is_moving() {
+            let factor = before.map_or(1.0, |before| dip(before, speeds[0]));
+            for reader in [&mut readers.playing, &mut readers.incoming] {
+                reader.set_cutoff(factor * readers.cutoff.value(), 1);
+            }
+            self.is_dipped = before.is_some();
+        }
+        let mut later = (speeds.iter().zip(&speeds[1..])).map(|(&a, &b)| is_in_knee(a, b));
+        // Folding vectorises, where stopping at the first would not.
+        if self.is_dipped {
+            1
+        } else if later.clone().fold(false, |any, is_in| any | is_in) {
+            1 + later.position(|is_in| is_in).unwrap_or(0)
+        } else {
+            speeds.len()
         }
     }
 

@@ -289,7 +289,13 @@ impl Deck {
         let pace = self.drawing.pace(&moment, self.rate.seconds(FADE_SECONDS));
         self.due = self.due.min(self.drawing.due());
         if let Some(source) = source {
-            self.switch(source, pace, self.rate.ms(QUICK_MS));
+            // Where no drawing has a break to meet, Scrub's jumps can take their time.
+            let longest = if slot.is_none() && self.drawing.scrub.has_jumped(now) {
+                self.rate.seconds(FADE_SECONDS)
+            } else {
+                self.rate.ms(QUICK_MS)
+            };
+            self.switch(source, pace, longest);
         }
         self.player.voice.follow_speed(pace);
     }

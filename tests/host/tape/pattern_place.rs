@@ -129,8 +129,8 @@ fn from_the_switch_or_from_the_line_that_it_waits_for() {
 
 #[test]
 fn each_hit_plays_it_once() {
-    let hits = [0.31, 0.93, 1.77];
-    let input = over(bass(RATE, frames(2.4)), &ping(RATE), hits.map(frames));
+    let hits = [0.61, 1.23, 2.07];
+    let input = over(bass(RATE, frames(2.7)), &ping(RATE), hits.map(frames));
     let values = [("pattern_start", "Hit")];
     let output = drawn(1, "1/4: 0 0; 1/2 0; 1/2 1/2; 1 1/2", &values)
         .render_mono(&input, &Script::new().playing(120.0, RATE));

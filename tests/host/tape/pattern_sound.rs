@@ -55,6 +55,20 @@ fn no_slot_clicks() {
     }
 }
 
+#[test]
+fn no_corner_clicks() {
+    let input = faded_in(&sine(440.0, 1.0, RATE, frames(1.6)));
+    let speeds = [-4.0, -2.0, -0.5, 0.0, 0.2, 0.9, 1.1, 2.0, 2.5, 4.0];
+    for (first, second) in speeds.into_iter().flat_map(|a| speeds.map(|b| (a, b))) {
+        let corner = 0.75 + (1.0 - first) / 8.0;
+        let end = corner + (1.0 - second) / 8.0;
+        let pattern = format!("1/4: 1/4 3/4; 3/8 {corner}; 1/2 {end}");
+        let output = drawn(1, &pattern, &[]).render_mono(&input, &song());
+        let click = click_db(between(&output, 1.1, 1.3));
+        assert!(click < -80.0, "from speed {first} to {second}: {click} dB");
+    }
+}
+
 fn faded_in(samples: &[f32]) -> Vec<f32> {
     let gain = |frame: usize| (frame.min(2400) as f32 / 2400.0 * std::f32::consts::FRAC_PI_2).sin();
     (samples.iter().enumerate())

@@ -112,11 +112,14 @@ impl Voice {
             at: Place(first as i64 + i64::from(sign < 0.0)),
             is_backward: sign < 0.0,
         };
-        let fade = Length::of(CHUNK_FRAMES).scaled(pace);
+        // Where the tape is too short to hide this fade, it is made gentler.
+        let chunks = if 2 * half < CHUNK_FRAMES { 2 } else { 1 };
+        let fade = Length::of(chunks * CHUNK_FRAMES).scaled(pace);
         self.head.splice(cursor, Crossfade::new(fade, ALIKE, None));
         self.playback.reset();
         for speed in [pace + fraction / (half as f64 - 0.5), pace] {
             self.pull(tape, &[speed; CHUNK_FRAMES][..half], 0);
+            self.playback.expect_step();
         }
         (self.is_muted, self.speed, self.acceleration) = (false, speed, 0.0);
     }
@@ -146,7 +149,8 @@ impl Voice {
     /// corner, never turn round, and slow down to 1 if the head would run out of tape.
     pub fn coast(&self, next: Place, frames: f64) -> Ramp {
         let (speed, slope, sign) = (self.speed.abs(), self.acceleration, self.sign());
-        let target = (speed + slope * frames / 2.0).clamp(0.0, TOP_SPEED.max(speed));
+        let change = slope * frames.min(self.fade_frames / 4.0) / 2.0;
+        let target = (speed + change).clamp(0.0, TOP_SPEED.max(speed));
         let (gain, room) = (speed.max(target) - 1.0, self.room(next));
         let (target, frames) = if gain > 0.0 && gain * (frames - 2.0) > room {
             (1.0, 2.0 * room / gain)

@@ -154,6 +154,11 @@ impl Scrub {
         self.legs[1].lag
     }
 
+    /// Whether it has jumped to its target on this frame.
+    pub fn has_jumped(&self, now: Place) -> bool {
+        self.changed_at == now && self.legs[0].start == Place::LONG_AGO
+    }
+
     pub fn is_moving(&self, now: Place) -> bool {
         now < self.still_from
     }

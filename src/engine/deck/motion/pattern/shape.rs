@@ -8,6 +8,9 @@ use crate::engine::settings::NoteLength;
 /// The slopes of speeds 8 and -8. Where a drawing is steeper, the head waits and then splices.
 pub const SLOPES: RangeInclusive<f64> = -7.000_001..=9.000_001;
 
+/// A larger step of speed cannot be rounded in a corner's time without a click, so it is a break.
+const LARGEST_STEP: f64 = 2.000_001;
+
 /// A shorter segment is a vertical edge, and a smaller difference of lag or speed is none.
 const SHORTEST: f64 = 1e-5;
 const SAME: f64 = 1e-7;
@@ -48,6 +51,7 @@ impl Piece {
         let speeds = [self.slope_at(self.times.end), next.slope].map(|slope| 1.0 - slope);
         (self.lag_at(self.times.end) - next.lag).abs() < SAME
             && (self.is_live(), self.is_still()) == (next.is_live(), next.is_still())
+            && (speeds[0] - speeds[1]).abs() < LARGEST_STEP
             && (speeds[0] * speeds[1] > SAME || (speeds[0] - speeds[1]).abs() < SAME)
     }
 }

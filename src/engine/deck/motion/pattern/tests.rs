@@ -13,7 +13,7 @@ fn shape_of(pattern: &Pattern) -> Shape {
 }
 
 #[test]
-fn edges_turns_and_slopes_beyond_speed_eight_break_a_drawing() {
+fn edges_turns_sharp_corners_and_slopes_beyond_speed_eight_break_a_drawing() {
     let breaks = |points: &[(f64, f64)]| {
         let points = points.iter().map(|&(time, lag)| Point {
             time,
@@ -31,6 +31,7 @@ fn edges_turns_and_slopes_beyond_speed_eight_break_a_drawing() {
     assert_eq!(breaks(&[(0.0, 0.1), (0.5, 0.3), (1.0, 0.1)]), [0.0; 0]);
     assert_eq!(breaks(&[(0.0, 0.1), (0.5, 0.1), (0.5, 0.6)]), [0.5]);
     assert_eq!(breaks(&[(0.0, 0.1), (0.25, 0.2), (1.0, 1.7)]), [0.25]);
+    assert_eq!(breaks(&[(0.0, 1.9), (0.5, 0.1)]), [0.5]);
     assert_eq!(breaks(&[(0.5, 0.1), (0.625, 1.9)]), [0.625]);
 }
 
