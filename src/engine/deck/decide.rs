@@ -15,7 +15,7 @@ use crate::engine::settings::{PatternStart, TapeSettings};
 
 /// The crossfade into a hit, which hides it, and for how long after its onset a hit does so.
 const INTO_HIT_MS: f64 = 0.6;
-const HIDING_MS: f64 = 5.0;
+pub(super) const HIDING_MS: f64 = 5.0;
 
 impl Deck {
     /// After a reset the motor is at speed at once.

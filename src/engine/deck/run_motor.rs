@@ -1,8 +1,10 @@
 //! A decision while Ratio and Reverse are in charge: it steers the motor and moves the head.
 
 use super::Deck;
+use super::decide::HIDING_MS;
 use super::mode::{Mode, Motion, Signs};
 use super::motion::context::{Context, NEAR, QUICK_MS, Source};
+use super::motion::home::STAY_MS;
 use super::motion::least_lag::LeastLag;
 use super::motion::motor::Glide;
 use super::motion::synced::{Schedule, can_resume, lacks};
@@ -13,6 +15,9 @@ use crate::engine::settings::TapeSettings;
 /// The part of Look-Ahead's lead that is left to the swing of wow and flutter between decisions.
 const SWING_MS: f64 = 4.0;
 
+/// A rise of Ratio that gets no further than this, a semitone, while a hit plays may wait for it.
+const SMALL_RISE: f64 = 1.06;
+
 impl Deck {
     pub(super) fn run_motor(&mut self, mut settings: TapeSettings) {
         let (now, live) = (self.now(), self.live());
@@ -20,13 +25,13 @@ impl Deck {
             .synced
             .follow(self.rate, settings.speed(), now);
         self.check_tape(&settings);
-        if self.steering.synced.is_lacking {
+        if self.steering.synced.is_lacking || self.waits_for_hit(&settings) {
             (settings.ratio, settings.reverse) = (1.0, false);
         }
         self.motor.turn(&settings);
         let glide =
             (self.motor.glide).towards(settings.ratio, settings.glide_seconds * self.rate.0);
-        let (least, was) = (self.least_lag(&glide), self.mode);
+        let (least, mut was) = (self.least_lag(&glide), self.mode);
         let head = &self.player.voice.head;
         // The head is moved out of the way of a higher Ratio first, which takes a few milliseconds.
         if was != Mode::Playing(Motion::Motor)
@@ -42,6 +47,13 @@ impl Deck {
             is_halted: self.motor.brake.is_halted() && self.player.voice.is_silent(),
         };
         self.mode = Mode::of(Motion::Motor, signs);
+        // Under the slow fade from live, a head that drops its speed at once would smear a hit.
+        let is_drop = (0.0..1.0).contains(&settings.speed())
+            && Length::of(glide.frames_left()) < self.rate.seconds(FADE_SECONDS);
+        if was == Mode::Rest && is_drop && settings.keep_time && self.can_switch() {
+            self.switch_to_head(live.position());
+            was = self.mode;
+        }
         self.place_head(&settings, was, &least);
         if self.mode != Mode::Playing(Motion::Motor) {
             (self.limit, self.splicer.is_halfway) = (Default::default(), false);
@@ -66,6 +78,20 @@ impl Deck {
             (self.splicer.matcher).correlations(&self.tape, now - fade..now, Lag::LIVE - lag)
         });
         voice.follow_speed(self.motor.speed_in(fade.count()));
+    }
+
+    /// Above speed 1 the head must first jump back, which would cut into a hit that has just begun.
+    fn waits_for_hit(&self, settings: &TapeSettings) -> bool {
+        let is_free = settings.keep_time && settings.sync.is_none() && self.lead == Length::ZERO;
+        if self.mode != Mode::Rest || settings.speed() <= 1.0 || !is_free {
+            return false;
+        }
+        let (now, hiding) = (self.now(), self.rate.ms(HIDING_MS));
+        let is_on_beat =
+            (self.song.beat_from(now - hiding)).is_some_and(|beat| beat <= now + hiding);
+        let glide = Glide::at(1.0).towards(settings.ratio, settings.glide_seconds * self.rate.0);
+        glide.ratio_in(self.rate.ms(STAY_MS).count()) < SMALL_RISE
+            && self.home.is_leaving_on_hit(&self.hits, is_on_beat, now)
     }
 
     /// Takes over from a drawing, at the speed that the controls ask for if that had replaced it.

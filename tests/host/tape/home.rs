@@ -1,4 +1,4 @@
-//! The downbeat on which a move ends is whole, and on time.
+//! The downbeat on which a move ends or begins is whole, and on time.
 
 use polespin_host::Script;
 use polespin_host::measure::{db, rms};
@@ -98,4 +98,29 @@ fn after_a_pattern() {
             away(at, "pattern", [8.0, DOWNBEAT], [slot, "off"])
         });
     }
+}
+
+#[test]
+fn before_a_gentle_rise() {
+    for (ratio, glide, window) in [("25/24", "20 ms", "120 ms"), ("1.35", "600 ms", "2 s")] {
+        for session in SESSIONS {
+            let script = session.script().at(session.frame(DOWNBEAT), "ratio", ratio);
+            let errors = errors(session, &[("glide", glide), ("window", window)], &script);
+            assert!(
+                errors.iter().all(|&error| error < -60.0),
+                "{session:?}: {errors:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn into_half_time() {
+    let session = SESSIONS[0];
+    let (start, kick) = (session.frame(DOWNBEAT), kick(session.rate));
+    let input = over(vec![0.0; start + 4000], &kick, [start]);
+    let values = [("sync", "1 bar"), ("glide", "1 ms")];
+    let output = session.render(&values, &input, &session.script().at(start, "ratio", 0.5));
+    let change = db(rms(&output[start..][..600]) / rms(&kick[..300]));
+    assert!(change.abs() < 0.5, "{change} dB");
 }

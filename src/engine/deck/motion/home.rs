@@ -1,4 +1,5 @@
-//! Coming home: a hit that arrives as a move ends takes the head to live at once.
+//! Coming home and leaving it: a hit that arrives as a move ends takes the head to live at once, and
+//! one that arrives as a move begins is played before the head jumps away.
 
 use crate::engine::deck::tape::{Hits, Length, Place, SampleRate};
 use crate::engine::settings::TapeSettings;
@@ -18,6 +19,9 @@ const HOLD_MS: f64 = 40.0;
 /// Changes of Ratio that follow each other within this are one sweep.
 const SWEEP_MS: f64 = 100.0;
 
+/// The longest that the head stays at live for a hit, after the controls have left.
+pub const STAY_MS: f64 = 80.0;
+
 /// What the motor has yet to do before it runs at speed 1.
 pub struct Approach {
     pub speed: f64,
@@ -29,6 +33,7 @@ pub struct Home {
     rate: SampleRate,
     /// Since when the controls have been home.
     arrived_at: Option<Place>,
+    left_at: Place,
     /// When a sweep of Ratio would reach 1, and until when that is believed.
     trend: Option<(Place, Place)>,
     /// When Look-Ahead has seen them arrive.
@@ -42,6 +47,7 @@ impl Home {
         Self {
             rate,
             arrived_at: Some(Place::LONG_AGO),
+            left_at: Place::LONG_AGO,
             trend: None,
             foreseen_at: None,
             last_ratio: (Place::LONG_AGO, 1.0),
@@ -54,8 +60,8 @@ impl Home {
         if settings.is_home() {
             self.arrived_at = self.arrived_at.or(Some(now));
             self.held_until = now;
-        } else {
-            self.arrived_at = None;
+        } else if self.arrived_at.take().is_some() {
+            self.left_at = now;
         }
         let (then, before) = self.last_ratio;
         if settings.ratio != before {
@@ -118,6 +124,12 @@ impl Home {
             arrival <= beat.max(now)
                 && arrival.max(now) + approach.settling <= beat + self.rate.ms(NEAR_MS)
         })
+    }
+
+    /// Whether the controls have only just left, with a hit under way or too new to show.
+    pub fn is_leaving_on_hit(&self, hits: &Hits, is_on_beat: bool, now: Place) -> bool {
+        let stay = self.rate.ms(STAY_MS);
+        now - self.left_at < stay && (is_on_beat || hits.onsets(now - stay..now).next().is_some())
     }
 
     /// Notes that the head has gone home, which may be just before the controls do.
