@@ -1,5 +1,6 @@
 //! Eight branches side by side in memory, and the number types that they are computed in.
 
+use bytemuck::Pod;
 use fearless_simd::{SimdFloatElement, f32x8, f32x16, f64x4, f64x8, prelude::*};
 use num_complex::Complex64;
 
@@ -11,7 +12,7 @@ use crate::sample::Float;
 pub(crate) const LANES: usize = 8;
 
 /// What the kernels compute in: `f64`, or `f32` for [`Quality::Fast`](crate::Quality::Fast).
-pub(crate) trait Lane: SimdFloatElement + Float + 'static {
+pub(crate) trait Lane: SimdFloatElement + Float + Pod {
     const IS_SINGLE: bool = size_of::<Self>() == 4;
 
     /// A state below this is set to zero, long before a slow decay makes it subnormal.
@@ -26,6 +27,12 @@ pub(crate) trait Lane: SimdFloatElement + Float + 'static {
     /// 64 bytes.
     type Long<S: Simd>: Register<S, Element = Self>;
 
+    /// The numbers of [`Long`](Self::Long), in memory.
+    type Line: Pod;
+
+    /// The lanes of [`Long`](Self::Long).
+    const LONG_LANES: usize = 64 / size_of::<Self>();
+
     /// The lanes of [`Short`](Self::Short).
     const SHORT_LANES: usize = 32 / size_of::<Self>();
 }
@@ -35,6 +42,7 @@ impl Lane for f64 {
     type Bank<S: Simd> = f64x8<S>;
     type Short<S: Simd> = f64x4<S>;
     type Long<S: Simd> = f64x8<S>;
+    type Line = [f64; 8];
 }
 
 impl Lane for f32 {
@@ -42,6 +50,7 @@ impl Lane for f32 {
     type Bank<S: Simd> = f32x8<S>;
     type Short<S: Simd> = f32x8<S>;
     type Long<S: Simd> = f32x16<S>;
+    type Line = [f32; 16];
 }
 
 /// Which [`Lane`] a filter allows.

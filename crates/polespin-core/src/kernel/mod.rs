@@ -64,6 +64,18 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// Makes the calling function align its stack frame to a cache line.
+///
+/// Otherwise the compiler spills 32-byte registers at any multiple of 16 bytes. Depending on where
+/// the caller's stack stands, a loop is then a sixth slower, or three times as slow if a spill
+/// lies across two pages.
+#[inline(always)]
+pub(crate) fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "it only gives the type a size")] u8);
+    std::hint::black_box(&Line(std::hint::black_box(0)));
+}
+
 /// Which side of the converter the fixed recursion runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -192,6 +204,7 @@ impl<E: Lane, K: Kernel<E>> Work<'_, '_, E, K> {
 
     #[inline(always)]
     fn run<S: Simd, V: Vector<S, Element = E>, const CHANNELS: usize>(&mut self, simd: S) {
+        align_stack();
         let chunk = Chunk {
             input: self.chunk.input,
             output: self.chunk.output,

@@ -1,33 +1,26 @@
 //! The paper's two loops with a track of audio in each lane, in place of a branch.
 //!
 //! All tracks stand at the same phase, so they share every tap, and nothing is summed across lanes.
-//! A row is one frame of every track.
+//! A row is one frame of every track, and fills a cache line. Where that takes two registers or
+//! more, they share each coefficient that is loaded, and hide each other's latency.
+
+use std::hint::black_box;
 
 use fearless_simd::{Level, prelude::*};
 
 use super::lanes::Lane;
 use super::section::{kicked, tick_down, tick_up};
 use super::state::tidied;
-use super::{Form, vectorised};
+use super::{Form, align_stack, vectorised};
 
-/// The most branches in one pass. Their states and feedback fill twelve registers.
+/// The most branches in one pass. With AVX2 their states fill twelve of the sixteen registers.
 pub(crate) const PASS_BRANCHES: usize = 3;
 
 /// The ticks after which the states are tidied, at the next end of a period.
 const TIDY_TICKS: usize = 64;
 
-/// The tracks in a row: 64 bytes of them with AVX-512, or else 32.
-pub(crate) fn row_lanes<E: Lane>(level: Level) -> usize {
-    vectorised!(level, simd => lanes_of::<_, E>(simd))
-}
-
-#[inline(always)]
-fn lanes_of<S: Simd, E: Lane>(_: S) -> usize {
-    E::SHORT_LANES.max(S::u8s::LEN / size_of::<E>())
-}
-
 /// One run of two or three direct-form branches over some rows, in either direction, from silence.
-pub(crate) struct Pass<'a, E> {
+pub(crate) struct Pass<'a, E: Lane> {
     pub form: Form,
     pub feedback: &'a [[E; 2]],
     /// Each branch's taps, for each frame of a period in turn.
@@ -45,62 +38,50 @@ pub(crate) struct Pass<'a, E> {
 }
 
 /// Rows that are visited one after the other.
-pub(crate) struct Rows<'a, E> {
-    pub samples: &'a mut [E],
+pub(crate) struct Rows<'a, E: Lane> {
+    pub rows: &'a mut [E::Line],
     pub next: usize,
     pub step: isize,
 }
 
-impl<E> Rows<'_, E> {
+impl<E: Lane> Rows<'_, E> {
     #[inline(always)]
-    fn next(&mut self, lanes: usize) -> &mut [E] {
-        let row = self.next;
-        self.next = row.wrapping_add_signed(self.step);
-        assert!(row < self.samples.len() / lanes);
-        &mut self.samples[row * lanes..][..lanes]
+    fn next(&mut self) -> &mut [E] {
+        let row = &mut self.rows[self.next];
+        self.next = self.next.wrapping_add_signed(self.step);
+        bytemuck::cast_slice_mut(std::slice::from_mut(row))
     }
 }
 
 impl<E: Lane> Pass<'_, E> {
-    /// The rows have [`row_lanes`] tracks.
     pub fn run(self, level: Level) {
         match (self.form, self.feedback.len()) {
-            (Form::Up, 2) => vectorised!(level, simd => self.widest::<_, true, 2>(simd)),
-            (Form::Up, _) => vectorised!(level, simd => self.widest::<_, true, 3>(simd)),
-            (Form::Down, 2) => vectorised!(level, simd => self.widest::<_, false, 2>(simd)),
-            (Form::Down, _) => vectorised!(level, simd => self.widest::<_, false, 3>(simd)),
-        }
-    }
-
-    #[inline(always)]
-    fn widest<S: Simd, const UP: bool, const BRANCHES: usize>(self, simd: S) {
-        if const { UP && S::u8s::LEN == 64 } {
-            self.up::<S, E::Long<S>, BRANCHES>(simd);
-        } else if const { UP } {
-            self.up::<S, E::Short<S>, BRANCHES>(simd);
-        } else if const { S::u8s::LEN == 64 } {
-            self.down::<S, E::Long<S>, BRANCHES>(simd);
-        } else {
-            self.down::<S, E::Short<S>, BRANCHES>(simd);
+            (Form::Up, 2) => vectorised!(level, simd => self.up::<_, E::Long<_>, 2>(simd)),
+            (Form::Up, _) => vectorised!(level, simd => self.up::<_, E::Long<_>, 3>(simd)),
+            (Form::Down, 2) => vectorised!(level, simd => self.down::<_, E::Long<_>, 2>(simd)),
+            (Form::Down, _) => vectorised!(level, simd => self.down::<_, E::Long<_>, 3>(simd)),
         }
     }
 
     #[inline(always)]
     fn up<S: Simd, V: SimdFloat<S, Element = E>, const BRANCHES: usize>(mut self, simd: S) {
+        align_stack();
         let zero = V::splat(simd, E::default());
-        let feedback = splat_all::<S, V, BRANCHES>(simd, self.feedback);
+        // Left in memory, it takes no registers from the states.
+        let feedback = black_box(&self.feedback.as_chunks::<BRANCHES>().0[0]);
         let mut states = [[zero; 2]; BRANCHES];
         macro_rules! tick {
             () => {
-                let input = V::from_slice(simd, self.slow.next(V::LEN));
+                let input = V::from_slice(simd, self.slow.next());
                 for branch in 0..BRANCHES {
-                    states[branch] = tick_up::<S, _, true>(states[branch], feedback[branch], input);
+                    let feedback = splat(simd, &feedback[branch]);
+                    states[branch] = tick_up::<S, _, true>(states[branch], feedback, input);
                 }
             };
         }
-        for _ in 0..self.margin {
+        in_twos!(_tick in 0..self.margin => {
             tick!();
-        }
+        });
         let mut untidy_ticks = 0;
         for _ in 0..self.periods {
             untidy_ticks += self.frames_in_ticks.len();
@@ -111,11 +92,11 @@ impl<E: Lane> Pass<'_, E> {
                 }
             }
             let mut taps = self.taps.as_chunks::<BRANCHES>().0.iter();
-            in_twos!(frames in self.frames_in_ticks => {
+            in_twos!(frames in self.frames_in_ticks.iter().copied() => {
                 tick!();
                 repeat!(frames => {
                     let Some(taps) = taps.next() else { return };
-                    let (taps, row) = (splat_all::<S, V, BRANCHES>(simd, taps), self.fast.next(V::LEN));
+                    let row = self.fast.next();
                     let mut sum = if self.add { V::from_slice(simd, row) } else { zero };
                     // The older states are ready first.
                     for age in [1, 0] {
@@ -131,7 +112,8 @@ impl<E: Lane> Pass<'_, E> {
 
     #[inline(always)]
     fn down<S: Simd, V: SimdFloat<S, Element = E>, const BRANCHES: usize>(mut self, simd: S) {
-        let feedback = splat_all::<S, V, BRANCHES>(simd, self.feedback);
+        align_stack();
+        let feedback = black_box(&self.feedback.as_chunks::<BRANCHES>().0[0]);
         let zero = V::splat(simd, E::default());
         // What the input has added to this tick and to the next is held apart from the last two
         // outputs, so that it neither waits for them nor rounds them. Sixteen registers are too few
@@ -140,18 +122,18 @@ impl<E: Lane> Pass<'_, E> {
         let (mut states, mut added) = ([[zero; 2]; BRANCHES], [[zero; 2]; BRANCHES]);
         macro_rules! tick {
             () => {
-                let row = self.slow.next(V::LEN);
+                let row = self.slow.next();
                 let mut sum = V::from_slice(simd, row);
                 for branch in 0..BRANCHES {
+                    let feedback = splat(simd, &feedback[branch]);
                     if is_apart {
                         let [now, next] = added[branch];
                         added[branch] = [next, zero];
-                        states[branch] =
-                            tick_up::<S, _, true>(states[branch], feedback[branch], now);
+                        states[branch] = tick_up::<S, _, true>(states[branch], feedback, now);
                         sum += states[branch][0];
                     } else {
                         sum += added[branch][0];
-                        added[branch] = tick_down::<S, _, true>(added[branch], feedback[branch]);
+                        added[branch] = tick_down::<S, _, true>(added[branch], feedback);
                     }
                 }
                 sum.store_slice(row);
@@ -168,13 +150,12 @@ impl<E: Lane> Pass<'_, E> {
                 }
             }
             let mut taps = self.taps.as_chunks::<BRANCHES>().0.iter();
-            in_twos!(frames in self.frames_in_ticks => {
+            in_twos!(frames in self.frames_in_ticks.iter().copied() => {
                 repeat!(frames => {
                     let Some(taps) = taps.next() else { return };
-                    let taps = splat_all::<S, V, BRANCHES>(simd, taps);
-                    let input = V::from_slice(simd, self.fast.next(V::LEN));
+                    let input = V::from_slice(simd, self.fast.next());
                     for branch in 0..BRANCHES {
-                        added[branch] = kicked(added[branch], taps[branch], input);
+                        added[branch] = kicked(added[branch], splat(simd, &taps[branch]), input);
                     }
                 });
                 tick!();
@@ -190,11 +171,11 @@ impl<E: Lane> Pass<'_, E> {
 /// their own registers.
 macro_rules! in_twos {
     ($item:ident in $items:expr => $body:block) => {
-        let mut items = $items.iter();
+        let mut items = $items;
         loop {
-            let Some(&$item) = items.next() else { break };
+            let Some($item) = items.next() else { break };
             $body
-            let Some(&$item) = items.next() else { break };
+            let Some($item) = items.next() else { break };
             $body
         }
     };
@@ -217,13 +198,6 @@ macro_rules! repeat {
 use repeat;
 
 #[inline(always)]
-fn splat_all<S: Simd, V: SimdFloat<S>, const N: usize>(
-    simd: S,
-    pairs: &[[V::Element; 2]],
-) -> [[V; 2]; N] {
-    let mut vectors = [[V::splat(simd, V::Element::default()); 2]; N];
-    for (vectors, pair) in vectors.iter_mut().zip(&pairs[..N]) {
-        *vectors = [V::splat(simd, pair[0]), V::splat(simd, pair[1])];
-    }
-    vectors
+fn splat<S: Simd, V: SimdFloat<S>>(simd: S, pair: &[V::Element; 2]) -> [V; 2] {
+    [V::splat(simd, pair[0]), V::splat(simd, pair[1])]
 }

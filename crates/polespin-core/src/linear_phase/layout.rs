@@ -10,8 +10,6 @@ const TILE_ROWS: usize = 128;
 pub(super) struct Layout {
     pub channels: usize,
     pub tracks: usize,
-    /// The tracks in a row.
-    pub lanes: usize,
     pub stretch_frames: usize,
     /// The frames before and after a stretch that its tracks take in too.
     pub margin: usize,
@@ -20,9 +18,9 @@ pub(super) struct Layout {
 impl Layout {
     /// Copies the tracks from `first_track` on into the lanes of `rows`.
     pub fn gather<E: Lane>(self, first_track: usize, block: &[E], rows: &mut [E]) {
-        self.for_each_run(first_track, |run| {
+        self.for_each_run::<E>(first_track, |run| {
             let (from, to) = (&block[run.in_block..], &mut rows[run.in_rows..]);
-            let strides = (self.channels, self.lanes);
+            let strides = (self.channels, E::LONG_LANES);
             match run.width {
                 2 => copy::<E, 2, false>(from, to, strides, run.frames),
                 _ => copy::<E, 1, false>(from, to, strides, run.frames),
@@ -32,9 +30,9 @@ impl Layout {
 
     /// The way back. Tracks with margins overlap, so they are added to `block`.
     pub fn scatter<E: Lane>(self, first_track: usize, rows: &[E], block: &mut [E]) {
-        self.for_each_run(first_track, |run| {
+        self.for_each_run::<E>(first_track, |run| {
             let (from, to) = (&rows[run.in_rows..], &mut block[run.in_block..]);
-            let strides = (self.lanes, self.channels);
+            let strides = (E::LONG_LANES, self.channels);
             match (run.width, self.margin) {
                 (2, 0) => copy::<E, 2, false>(from, to, strides, run.frames),
                 (2, _) => copy::<E, 2, true>(from, to, strides, run.frames),
@@ -51,9 +49,9 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn for_each_run(self, first_track: usize, mut visit: impl FnMut(Run)) {
+    fn for_each_run<E: Lane>(self, first_track: usize, mut visit: impl FnMut(Run)) {
         let rows = self.stretch_frames + 2 * self.margin;
-        let lanes = self.lanes.min(self.tracks - first_track);
+        let lanes = E::LONG_LANES.min(self.tracks - first_track);
         let width = 2 - self.channels % 2;
         for row in (0..rows).step_by(TILE_ROWS) {
             let (mut stretch, mut channel) =
@@ -61,7 +59,7 @@ impl Layout {
             for lane in (0..lanes).step_by(width) {
                 visit(Run {
                     in_block: (stretch * self.stretch_frames + row) * self.channels + channel,
-                    in_rows: row * self.lanes + lane,
+                    in_rows: row * E::LONG_LANES + lane,
                     width,
                     frames: TILE_ROWS.min(rows - row),
                 });

@@ -89,9 +89,9 @@ impl LinearPhase {
         let (filter, channels) = (TwoSided::new(quality), check_channels(channels)?);
         let stretches =
             match filter.precision.at_speed(ratio.speed()) {
-                Precision::Double => Stretches::new(level, &filter, ratio, channels)
+                Precision::Double => Stretches::new(&filter, ratio, channels)
                     .map(|s| Method::Double(s.into())),
-                Precision::Single => Stretches::new(level, &filter, ratio, channels)
+                Precision::Single => Stretches::new(&filter, ratio, channels)
                     .map(|s| Method::Single(s.into())),
             };
         Ok(Self {

@@ -7,7 +7,7 @@ use crate::Ratio;
 use crate::filter::{Branch, TwoSided};
 use crate::kernel::Form;
 use crate::kernel::lanes::Lane;
-use crate::kernel::tracks::{PASS_BRANCHES, Pass, Rows, row_lanes};
+use crate::kernel::tracks::{PASS_BRANCHES, Pass, Rows};
 use crate::steady::{Basis, KEPT_BYTES, Phase, Timing};
 
 #[derive(Clone)]
@@ -98,7 +98,7 @@ impl<E: Lane> Passes<E> {
         let (slow, fast) = match form {
             Form::Up => (input, output),
             Form::Down => {
-                output[..(ticks + 2 * margin) * row_lanes::<E>(level)].fill(E::default());
+                output[..(ticks + 2 * margin) * E::LONG_LANES].fill(E::default());
                 (output, input)
             }
         };
@@ -128,12 +128,12 @@ impl<E: Lane> Passes<E> {
                     periods,
                     margin: *reach,
                     slow: Rows {
-                        samples: slow,
+                        rows: bytemuck::cast_slice_mut(slow),
                         next: first_slow,
                         step,
                     },
                     fast: Rows {
-                        samples: fast,
+                        rows: bytemuck::cast_slice_mut(fast),
                         next: if is_forward { 0 } else { frames - 1 },
                         step,
                     },

@@ -14,7 +14,6 @@ use crate::buffers::{Frames, Read, Write};
 use crate::filter::TwoSided;
 use crate::kernel::Form;
 use crate::kernel::lanes::{Aligned, Lane};
-use crate::kernel::tracks::row_lanes;
 
 /// A stretch's length in reaches of the filter. Each pass runs over one reach more.
 const STRETCH_REACHES: usize = 4;
@@ -44,9 +43,9 @@ pub(super) struct Stretches<E: Lane> {
 }
 
 impl<E: Lane> Stretches<E> {
-    /// `None` if the period is too long. Every later call must be given the same `level`.
-    pub fn new(level: Level, filter: &TwoSided, ratio: Ratio, channels: usize) -> Option<Self> {
-        let lanes = row_lanes::<E>(level);
+    /// `None` if the period is too long.
+    pub fn new(filter: &TwoSided, ratio: Ratio, channels: usize) -> Option<Self> {
+        let lanes = E::LONG_LANES;
         let passes = Passes::new(filter, ratio)?;
         // The fewest stretches that leave at most a seventh of the lanes idle.
         let is_dense = |tracks: usize| 7 * tracks >= 6 * tracks.next_multiple_of(lanes);
@@ -129,9 +128,8 @@ impl<E: Lane> Stretches<E> {
         sink: &mut dyn Write<E>,
     ) -> usize {
         let (channels, tracks) = (self.channels, self.stretches * self.channels);
-        let lanes = row_lanes::<E>(level);
+        let lanes = E::LONG_LANES;
         let layout = |period: u64, margin| Layout {
-            lanes,
             channels,
             tracks,
             stretch_frames: self.periods * period as usize,

@@ -81,6 +81,7 @@ impl Engine {
         schedule: &mut Schedule,
         speeds: &[f64],
     ) -> (Method, usize, u64) {
+        kernel::align_stack();
         let (first, cutoff) = (speeds[0], self.track.cutoff);
         let Some(before) = self.track.speed else {
             let rate = cutoff.after(1) * self.clock.rate(first);

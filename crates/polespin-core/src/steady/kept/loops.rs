@@ -7,7 +7,7 @@ use fearless_simd::{Level, prelude::*};
 use super::group::{FEEDBACK_COPIES, Group, unrolled};
 use crate::kernel::lanes::{LANES, Lane, Pair};
 use crate::kernel::register::Register;
-use crate::kernel::{Chunk, Form, vectorised};
+use crate::kernel::{Chunk, Form, align_stack, vectorised};
 use crate::steady::Phase;
 use crate::steady::phase::Counter;
 
@@ -83,6 +83,7 @@ impl<E: Lane> Work<'_, E> {
         S: Simd,
         R: Register<S, Element = E>,
     {
+        align_stack();
         let (feedback, taps) = self.rows.as_chunks::<ROW>().0.split_at(FEEDBACK_COPIES);
         let feedback = black_box(&feedback.as_chunks().0[0]);
         let outputs = (!UP).then_some(&*self.outputs);
