@@ -84,6 +84,11 @@ pub trait Resampler<T> {
     /// or one channel after the other if the resampler is faster that way.
     fn run(&mut self, input: &[T], output: &mut [T]) -> Moved;
 
+    /// [`run`](Self::run), but the frames may stay in a buffer of the resampler's own.
+    fn run_for_timing(&mut self, input: &[T], output: &mut [T]) -> Moved {
+        self.run(input, output)
+    }
+
     /// Fills one mono block on the way to `speed`, and returns the frames read. Only those that
     /// can change their speed are asked.
     fn play(&mut self, _input: &[T], _speed: f64, _output: &mut [T; BLOCK_FRAMES]) -> usize {

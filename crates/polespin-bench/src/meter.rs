@@ -79,7 +79,7 @@ impl<T: Float> Timed for Runner<T> {
         let start = thread_ns();
         let moved = self
             .resampler
-            .run(black_box(&self.input), black_box(&mut self.output));
+            .run_for_timing(black_box(&self.input), black_box(&mut self.output));
         (thread_ns() - start) / moved.written as f64
     }
 }

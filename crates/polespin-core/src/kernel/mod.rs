@@ -73,7 +73,8 @@ pub(crate) use vectorised;
 pub(crate) fn align_stack() {
     #[repr(align(64))]
     struct Line(#[expect(dead_code, reason = "it only gives the type a size")] u8);
-    std::hint::black_box(&Line(std::hint::black_box(0)));
+    let mut line = Line(0);
+    std::hint::black_box(&mut line);
 }
 
 /// Which side of the converter the fixed recursion runs on.

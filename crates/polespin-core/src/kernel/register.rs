@@ -107,17 +107,20 @@ fn sum_short<S: Simd, Short>(simd: S, [a, b, c, d]: [f64x4<S>; 4]) -> f64x4<S>
 where
     Short: SimdFloat<S, ByteVector = u8x32<S>>,
 {
+    let is_even = <f64x4<S> as SimdBase<S>>::Mask::from_bitmask(simd, 0x5);
+    // This order has fewer steps across halves, but in `f64` it would need `add_apart` twice.
+    if size_of::<Short::Element>() == 4 {
+        let ab = add::<S, Short, _>(is_even.select(a, b), a.slide_within_blocks::<1>(b));
+        let cd = add::<S, Short, _>(is_even.select(c, d), c.slide_within_blocks::<1>(d));
+        return merge_halves::<S, Short>(ab, cd);
+    }
     let (ac, bd) = (
         merge_halves::<S, Short>(a, c),
         merge_halves::<S, Short>(b, d),
     );
-    let is_even = <f64x4<S> as SimdBase<S>>::Mask::from_bitmask(simd, 0x5);
     let straight: Short = is_even.select(ac, bd).bitcast();
     let crossed: Short = ac.slide_within_blocks::<1>(bd).bitcast();
-    match size_of::<Short::Element>() {
-        8 => add_apart(straight, crossed).bitcast(),
-        _ => (straight + crossed).bitcast(),
-    }
+    add_apart(straight, crossed).bitcast()
 }
 
 #[inline(always)]

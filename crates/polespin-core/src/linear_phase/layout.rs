@@ -21,7 +21,11 @@ impl Layout {
         self.for_each_run::<E>(first_track, |run| {
             let (from, to) = (&block[run.in_block..], &mut rows[run.in_rows..]);
             let strides = (self.channels, E::LONG_LANES);
+            // Stereo's strides are constants, so its loop is unrolled and has no checks.
             match run.width {
+                2 if self.channels == 2 => {
+                    copy::<E, 2, false>(from, to, (2, E::LONG_LANES), run.frames)
+                }
                 2 => copy::<E, 2, false>(from, to, strides, run.frames),
                 _ => copy::<E, 1, false>(from, to, strides, run.frames),
             }
@@ -34,6 +38,12 @@ impl Layout {
             let (from, to) = (&rows[run.in_rows..], &mut block[run.in_block..]);
             let strides = (E::LONG_LANES, self.channels);
             match (run.width, self.margin) {
+                (2, 0) if self.channels == 2 => {
+                    copy::<E, 2, false>(from, to, (E::LONG_LANES, 2), run.frames)
+                }
+                (2, _) if self.channels == 2 => {
+                    copy::<E, 2, true>(from, to, (E::LONG_LANES, 2), run.frames)
+                }
                 (2, 0) => copy::<E, 2, false>(from, to, strides, run.frames),
                 (2, _) => copy::<E, 2, true>(from, to, strides, run.frames),
                 (_, 0) => copy::<E, 1, false>(from, to, strides, run.frames),

@@ -87,13 +87,14 @@ impl LinearPhase {
         level: Level,
     ) -> Result<Self, Error> {
         let (filter, channels) = (TwoSided::new(quality), check_channels(channels)?);
-        let stretches =
-            match filter.precision.at_speed(ratio.speed()) {
-                Precision::Double => Stretches::new(&filter, ratio, channels)
-                    .map(|s| Method::Double(s.into())),
-                Precision::Single => Stretches::new(&filter, ratio, channels)
-                    .map(|s| Method::Single(s.into())),
-            };
+        let stretches = match filter.precision.at_speed(ratio.speed()) {
+            Precision::Double => {
+                Stretches::new(&filter, ratio, channels).map(|s| Method::Double(s.into()))
+            }
+            Precision::Single => {
+                Stretches::new(&filter, ratio, channels).map(|s| Method::Single(s.into()))
+            }
+        };
         Ok(Self {
             level,
             ratio,

@@ -6,10 +6,6 @@ use crate::kernel::lanes::{LANES, Lane, Pair};
 use crate::kernel::register::Register;
 use crate::kernel::section::{kicked, tick_down, tick_up};
 
-/// Frames in turn read the feedback from copies of their own. The compiler then cannot keep it in
-/// registers that the states need.
-pub(super) const FEEDBACK_COPIES: usize = 2;
-
 /// The most registers for one number of each branch and channel: stereo `f64` in 32 bytes.
 const MAX_STRIPS: usize = 4;
 
@@ -31,7 +27,9 @@ pub(super) use unrolled;
 /// A strip is the branches of one register: in `f64` of one channel, in `f32` of both.
 pub(super) struct Group<'a, S: Simd, R: Register<S>, const ROW: usize, const CHANNELS: usize> {
     simd: S,
-    feedback_rows: &'a [[R::Element; ROW]; FEEDBACK_COPIES],
+    /// Frames in turn read the feedback by references of their own. The compiler then cannot keep
+    /// it in registers that the states need.
+    feedback_rows: [&'a [R::Element; ROW]; 2],
     feedback: [[R; 2]; MAX_STRIPS],
     states: [[R; 2]; MAX_STRIPS],
     /// The down form's last two outputs. With them, `states` hold only what the input has added
@@ -39,8 +37,9 @@ pub(super) struct Group<'a, S: Simd, R: Register<S>, const ROW: usize, const CHA
     outputs: [[R; 2]; MAX_STRIPS],
 }
 
-/// The branches' outputs for a group of frames, still to be summed.
-pub(super) type Sums<R> = [R; 4];
+/// One row of coefficients, by two references that the compiler cannot tell are the same. Each
+/// load then has one use, and x86 doubles the numbers of a paired row as it loads them.
+pub(super) type Row<'a, E, const ROW: usize> = (&'a [E; ROW], &'a [E; ROW]);
 
 impl<'a, S, E, R, const ROW: usize, const CHANNELS: usize> Group<'a, S, R, ROW, CHANNELS>
 where
@@ -63,7 +62,7 @@ where
     #[inline(always)]
     pub fn load(
         simd: S,
-        feedback_rows: &'a [[E; ROW]; FEEDBACK_COPIES],
+        feedback_rows: [&'a [E; ROW]; 2],
         states: &[Pair<E>],
         outputs: Option<&[Pair<E>]>,
     ) -> Self {
@@ -76,7 +75,7 @@ where
             outputs: zeros,
         };
         unrolled!(strip in Self::STRIPS => {
-            group.feedback[strip] = Self::coefficients(simd, &feedback_rows[0], strip);
+            group.feedback[strip] = Self::coefficients(simd, feedback_rows.into(), strip);
             for which in 0..2 {
                 let (pair, range) = Self::place(strip, which);
                 let load = |pairs: &[Pair<E>]| R::from_slice(simd, &pairs[pair].0.as_flattened()[range.clone()]);
@@ -118,11 +117,12 @@ where
     /// A strip's two coefficients. A row has them branch by branch if paired, and otherwise all of
     /// the first before the second.
     #[inline(always)]
-    fn coefficients(simd: S, row: &[E; ROW], strip: usize) -> [R; 2] {
+    fn coefficients(simd: S, (row, twin): Row<'_, E, ROW>, strip: usize) -> [R; 2] {
         let start = strip / Self::SIDES * R::LEN;
         let first = R::from_slice(simd, &row[start..][..R::LEN]);
         if Self::IS_PAIRED {
-            return first.doubled(simd);
+            let same = R::from_slice(simd, &twin[start..][..R::LEN]);
+            return [first.doubled(simd)[0], same.doubled(simd)[1]];
         }
         [
             first,
@@ -131,7 +131,7 @@ where
     }
 
     #[inline(always)]
-    pub fn no_sums(&self) -> Sums<R> {
+    pub fn no_sums(&self) -> [R; 4] {
         [R::splat(self.simd, E::default()); 4]
     }
 
@@ -140,8 +140,8 @@ where
         if Self::HAS_ROOM {
             return self.feedback[strip];
         }
-        let row = &self.feedback_rows[frame % FEEDBACK_COPIES];
-        Self::coefficients(self.simd, row, strip)
+        let row = self.feedback_rows[frame % 2];
+        Self::coefficients(self.simd, (row, row), strip)
     }
 
     #[inline(always)]
@@ -158,21 +158,23 @@ where
         });
     }
 
-    /// The up form's output for frame `frame` of the group.
+    /// The up form's output for frame `frame` of the group, whose lanes are still to be summed.
     #[inline(always)]
-    pub fn tap(&self, frame: usize, row: &[E; ROW], sums: &mut Sums<R>) {
+    pub fn tap(&self, frame: usize, row: Row<'_, E, ROW>, group: &mut [R; 4]) {
+        let mut sums = [R::splat(self.simd, E::default()); 2];
         unrolled!(strip in Self::STRIPS => {
             let [a, b] = Self::coefficients(self.simd, row, strip);
             let [first, second] = self.states[strip];
-            let sum = &mut sums[frame * Self::SIDES + strip % Self::SIDES];
+            let sum = &mut sums[strip % Self::SIDES];
             let older = if strip < Self::SIDES { second * b } else { second.mul_add(b, *sum) };
             *sum = first.mul_add(a, older);
         });
+        group[frame * Self::SIDES..][..Self::SIDES].copy_from_slice(&sums[..Self::SIDES]);
     }
 
     /// Adds an input frame in the down form.
     #[inline(always)]
-    pub fn kick(&mut self, row: &[E; ROW], input: &[E; CHANNELS]) {
+    pub fn kick(&mut self, row: Row<'_, E, ROW>, input: &[E; CHANNELS]) {
         unrolled!(strip in Self::STRIPS => {
             let taps = Self::coefficients(self.simd, row, strip);
             self.states[strip] = kicked(self.states[strip], taps, self.input(strip, input));
@@ -181,7 +183,8 @@ where
 
     /// The down form's tick, whose output is frame `frame` of the group.
     #[inline(always)]
-    pub fn tick_down(&mut self, frame: usize, sums: &mut Sums<R>) {
+    pub fn tick_down(&mut self, frame: usize, group: &mut [R; 4]) {
+        let mut sums = [R::splat(self.simd, E::default()); 2];
         unrolled!(strip in Self::STRIPS => {
             let ([first, second], feedback) = (self.states[strip], self.feedback(strip, frame));
             let output = if Self::HAS_ROOM {
@@ -192,14 +195,15 @@ where
                 self.states[strip] = tick_down::<S, R, true>([first, second], feedback);
                 first
             };
-            let sum = &mut sums[frame * Self::SIDES + strip % Self::SIDES];
+            let sum = &mut sums[strip % Self::SIDES];
             *sum = if strip < Self::SIDES { output } else { *sum + output };
         });
+        group[frame * Self::SIDES..][..Self::SIDES].copy_from_slice(&sums[..Self::SIDES]);
     }
 
     /// Writes a whole group's frames: on top of `output` if `add`.
     #[inline(always)]
-    pub fn emit(&self, sums: Sums<R>, output: &mut [[E; CHANNELS]], add: bool) {
+    pub fn emit(&self, sums: [R; 4], output: &mut [[E; CHANNELS]], add: bool) {
         let (mut cells, output) = (R::sum_four(self.simd, sums), output.as_flattened_mut());
         if E::IS_SINGLE && CHANNELS == 1 {
             let samples = cells.unzip_low(cells) + cells.unzip_high(cells);
@@ -214,7 +218,7 @@ where
 
     /// Writes only the first frame of a group.
     #[inline(always)]
-    pub fn emit_first(&self, sums: Sums<R>, output: &mut [E; CHANNELS], add: bool) {
+    pub fn emit_first(&self, sums: [R; 4], output: &mut [E; CHANNELS], add: bool) {
         let mut cells = R::sum_four(self.simd, sums);
         if E::IS_SINGLE && CHANNELS == 1 {
             cells = cells.unzip_low(cells) + cells.unzip_high(cells);

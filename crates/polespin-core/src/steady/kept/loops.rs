@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use fearless_simd::{Level, prelude::*};
 
-use super::group::{FEEDBACK_COPIES, Group, unrolled};
+use super::group::{Group, Row, unrolled};
 use crate::kernel::lanes::{LANES, Lane, Pair};
 use crate::kernel::register::Register;
 use crate::kernel::{Chunk, Form, align_stack, vectorised};
@@ -13,7 +13,7 @@ use crate::steady::phase::Counter;
 
 /// One bank's share of a chunk of mono or stereo.
 pub(super) struct Work<'a, E> {
-    /// The rows of feedback, and then those of taps.
+    /// The row of feedback, and then those of taps.
     pub rows: &'a [E],
     /// The chunk's first row of taps.
     pub first: usize,
@@ -84,47 +84,59 @@ impl<E: Lane> Work<'_, E> {
         R: Register<S, Element = E>,
     {
         align_stack();
-        let (feedback, taps) = self.rows.as_chunks::<ROW>().0.split_at(FEEDBACK_COPIES);
-        let feedback = black_box(&feedback.as_chunks().0[0]);
+        let (feedback, taps) = self.rows.as_chunks::<ROW>().0.split_at(1);
         let outputs = (!UP).then_some(&*self.outputs);
         let mut run = Run {
-            group: Group::<S, R, ROW, CHANNELS>::load(simd, feedback, self.states, outputs),
+            group: Group::<S, R, ROW, CHANNELS>::load(
+                simd,
+                black_box([&feedback[0]; 2]),
+                self.states,
+                outputs,
+            ),
             counter: Counter::new(self.phase),
+            waiting: &mut [R::splat(simd, E::default()); 4],
             add: self.chunk.add,
         };
-        let (mut input, mut output) = (
-            self.chunk.input.as_chunks().0,
-            self.chunk.output.as_chunks_mut().0,
-        );
-        let mut rows = &taps[self.first..];
+        run.waiting = black_box(run.waiting);
+        let mut input = self.chunk.input.as_chunks().0;
+        let mut output = self.chunk.output.as_chunks_mut().0;
+        let (twins, mut first) = (black_box(taps), self.first);
         loop {
-            let frames = rows.len().min(if UP { output.len() } else { input.len() });
-            let done = if frames == 0 {
-                None
-            } else if UP {
-                (output.split_off_mut(..frames)).and_then(
-                    #[inline(always)]
-                    |output| run.up(&rows[..frames], &mut input, output),
-                )
+            let frames = (taps.len() - first).min(if UP { output.len() } else { input.len() });
+            if frames == 0 {
+                break;
+            }
+            let rows = (&taps[first..][..frames], &twins[first..][..frames]);
+            let done = if UP {
+                let Some(output) = output.split_off_mut(..frames) else {
+                    break;
+                };
+                run.up(rows, &mut input, output)
             } else {
-                (input.split_off(..frames)).and_then(
-                    #[inline(always)]
-                    |input| run.down(&rows[..frames], input, &mut output),
-                )
+                let Some(input) = input.split_off(..frames) else {
+                    break;
+                };
+                run.down(rows, input, &mut output)
             };
             if done.is_none() {
                 break;
             }
-            rows = taps;
+            first = 0;
         }
         run.group.store(self.states, (!UP).then_some(self.outputs));
         run.counter.now()
     }
 }
 
+/// A segment's rows, twice over as in [`Row`].
+type Rows<'a, E, const ROW: usize> = (&'a [[E; ROW]], &'a [[E; ROW]]);
+
 struct Run<'a, S: Simd, R: Register<S>, const ROW: usize, const CHANNELS: usize> {
     group: Group<'a, S, R, ROW, CHANNELS>,
     counter: Counter,
+    /// Where a group with branches between its frames leaves their outputs. Otherwise the compiler
+    /// computes them all at the end, and runs out of registers for the states that they need.
+    waiting: &'a mut [R; 4],
     add: bool,
 }
 
@@ -140,46 +152,51 @@ where
     #[inline(always)]
     fn up(
         &mut self,
-        rows: &[[E; ROW]],
+        (rows, twins): Rows<'_, E, ROW>,
         input: &mut &[[E; CHANNELS]],
         output: &mut [[E; CHANNELS]],
     ) -> Option<()> {
-        let (rows, last_rows) = rows.split_at(rows.len() / Self::FRAMES * Self::FRAMES);
-        let (output, last_output) = output.split_at_mut(rows.len());
-        let groups = rows
+        let done = output.len() / Self::FRAMES * Self::FRAMES;
+        let mut groups = (rows
             .chunks_exact(Self::FRAMES)
-            .zip(output.chunks_exact_mut(Self::FRAMES));
-        for (rows, output) in groups {
-            let mut sums = self.group.no_sums();
+            .zip(twins.chunks_exact(Self::FRAMES)))
+        .zip(output.chunks_exact_mut(Self::FRAMES));
+        'groups: loop {
             // With no branch between the ticks, the states need not change registers.
-            if self.counter.will_all_tick(Self::FRAMES) {
-                let input = input.split_off(..Self::FRAMES)?;
+            while self.counter.will_all_tick(Self::FRAMES) {
+                let Some(((rows, twins), output)) = groups.next() else {
+                    break 'groups;
+                };
+                let (input, mut sums) = (input.split_off(..Self::FRAMES)?, self.group.no_sums());
                 unrolled!(frame in Self::FRAMES => {
                     self.counter.advance(true);
                     self.group.tick_up(frame, &input[frame]);
-                    self.group.tap(frame, &rows[frame], &mut sums);
+                    self.group.tap(frame, (&rows[frame], &twins[frame]), &mut sums);
                 });
-            } else {
-                unrolled!(frame in Self::FRAMES => {
-                    self.step_up(frame, input)?;
-                    self.group.tap(frame, &rows[frame], &mut sums);
-                });
+                self.group.emit(sums, output, self.add);
             }
-            self.group.emit(sums, output, self.add);
+            let Some(((rows, twins), output)) = groups.next() else {
+                break;
+            };
+            unrolled!(frame in Self::FRAMES => {
+                self.step_up(input)?;
+                self.group.tap(frame, (&rows[frame], &twins[frame]), self.waiting);
+            });
+            self.group.emit(*self.waiting, output, self.add);
         }
-        for (row, output) in last_rows.iter().zip(last_output) {
+        for (row, output) in rows[done..].iter().zip(&mut output[done..]) {
             let mut sums = self.group.no_sums();
-            self.step_up(0, input)?;
-            self.group.tap(0, row, &mut sums);
+            self.step_up(input)?;
+            self.group.tap(0, (row, row), &mut sums);
             self.group.emit_first(sums, output, self.add);
         }
         Some(())
     }
 
     #[inline(always)]
-    fn step_up(&mut self, frame: usize, input: &mut &[[E; CHANNELS]]) -> Option<()> {
+    fn step_up(&mut self, input: &mut &[[E; CHANNELS]]) -> Option<()> {
         if self.counter.will_tick() {
-            self.group.tick_up(frame, input.split_off_first()?);
+            self.group.tick_up(0, input.split_off_first()?);
             self.counter.advance(true);
         } else {
             self.counter.advance(false);
@@ -190,31 +207,35 @@ where
     #[inline(always)]
     fn down(
         &mut self,
-        rows: &[[E; ROW]],
+        (rows, twins): Rows<'_, E, ROW>,
         input: &[[E; CHANNELS]],
         output: &mut &mut [[E; CHANNELS]],
     ) -> Option<()> {
-        let frames = &mut (rows, &input[..rows.len()]);
+        let frames = &mut rows.iter().zip(twins).zip(input);
         loop {
-            let mut sums = self.group.no_sums();
-            if self.counter.will_all_tick(Self::FRAMES) && frames.0.len() >= Self::FRAMES {
-                let rows = frames.0.split_off(..Self::FRAMES)?;
-                let input = frames.1.split_off(..Self::FRAMES)?;
+            while self.counter.will_all_tick(Self::FRAMES) && frames.len() >= Self::FRAMES {
+                let (output, mut sums) =
+                    (output.split_off_mut(..Self::FRAMES)?, self.group.no_sums());
                 unrolled!(tick in Self::FRAMES => {
+                    let (row, input) = frames.next()?;
                     self.counter.advance(true);
-                    self.group.kick(&rows[tick], &input[tick]);
+                    self.group.kick(row, input);
                     self.group.tick_down(tick, &mut sums);
                 });
-            } else if self.counter.will_reach(Self::FRAMES, frames.0.len()) {
-                unrolled!(tick in Self::FRAMES => {
-                    self.kick_until_tick(frames)?;
-                    self.group.tick_down(tick, &mut sums);
-                });
-            } else {
+                self.group.emit(sums, output, self.add);
+            }
+            if !self.counter.will_reach(Self::FRAMES, frames.len()) {
                 break;
             }
-            self.group
-                .emit(sums, output.split_off_mut(..Self::FRAMES)?, self.add);
+            unrolled!(tick in Self::FRAMES => {
+                self.kick_until_tick(frames)?;
+                self.group.tick_down(tick, self.waiting);
+            });
+            self.group.emit(
+                *self.waiting,
+                output.split_off_mut(..Self::FRAMES)?,
+                self.add,
+            );
         }
         while self.kick_until_tick(frames).is_some() {
             let mut sums = self.group.no_sums();
@@ -227,18 +248,18 @@ where
 
     /// `None` if the frames end first.
     #[inline(always)]
-    fn kick_until_tick(
+    fn kick_until_tick<'a>(
         &mut self,
-        (rows, input): &mut (&[[E; ROW]], &[[E; CHANNELS]]),
+        frames: &mut impl Iterator<Item = (Row<'a, E, ROW>, &'a [E; CHANNELS])>,
     ) -> Option<()> {
-        loop {
-            self.group
-                .kick(rows.split_off_first()?, input.split_off_first()?);
-            if self.counter.will_tick() {
-                self.counter.advance(true);
-                return Some(());
-            }
+        while !self.counter.will_tick() {
+            let (row, input) = frames.next()?;
             self.counter.advance(false);
+            self.group.kick(row, input);
         }
+        let (row, input) = frames.next()?;
+        self.counter.advance(true);
+        self.group.kick(row, input);
+        Some(())
     }
 }

@@ -13,7 +13,6 @@ use crate::filter::Branch;
 use crate::kernel::lanes::{Aligned, LANES, Lane, Pair};
 use crate::kernel::state::State;
 use crate::kernel::{self, Chunk, Form, bank_lanes};
-use group::FEEDBACK_COPIES;
 use loops::Work;
 
 /// The most bytes of taps. With all that goes with them, that is under 32 KB: a first-level cache.
@@ -26,7 +25,7 @@ const LEAST_ROWS: usize = 96;
 struct Taps<E> {
     /// The phase before the first frame.
     start: u64,
-    /// Bank by bank: the rows of feedback, and then a row for each frame.
+    /// Bank by bank: a row of feedback, and then a row for each frame.
     rows: Aligned<E>,
     /// What the recursion holds after the last kept frame.
     last: Box<[Pair]>,
@@ -61,7 +60,7 @@ impl<E: Lane> Kept<E> {
         let banks = steady.constants.len();
         let lens = (0..banks).map(|bank| row_len::<E>(branches.len(), bank));
         let frame_len: usize = lens.sum();
-        let room = (KEPT_BYTES / (frame_len * size_of::<E>())).saturating_sub(FEEDBACK_COPIES);
+        let room = (KEPT_BYTES / (frame_len * size_of::<E>())).saturating_sub(1);
         let longest = if E::IS_SINGLE { room } else { room * 3 / 2 };
         if steady.timing.basis != Basis::Direct || period > longest as u64 {
             return None;
@@ -71,7 +70,7 @@ impl<E: Lane> Kept<E> {
         let mut kept = Self {
             taps: Arc::new(Taps {
                 start: 0,
-                rows: Aligned::zeros((FEEDBACK_COPIES + frames) * frame_len),
+                rows: Aligned::zeros((1 + frames) * frame_len),
                 last: vec![Pair::default(); banks].into(),
             }),
             period,
@@ -100,7 +99,7 @@ impl<E: Lane> Kept<E> {
         };
         let (timing, mut phase) = (steady.timing, steady.phase);
         taps.start = phase.now;
-        let rows = FEEDBACK_COPIES + self.frames;
+        let rows = 1 + self.frames;
         for (index, branch) in branches.iter().enumerate() {
             let (bank, lane) = (index / LANES, index % LANES);
             let len = row_len::<E>(branches.len(), bank);
@@ -108,7 +107,7 @@ impl<E: Lane> Kept<E> {
                 true => (2 * lane, 2 * lane + 1),
                 false => (lane, len / 2 + lane),
             };
-            let feedback = [timing.feedback(branch); FEEDBACK_COPIES];
+            let feedback = [timing.feedback(branch)];
             let values = feedback.into_iter().chain(timing.taps_from(branch, phase));
             let bank = taps.rows[bank * rows * 2 * LANES..].chunks_exact_mut(len);
             for (row, Complex64 { re, im }) in bank.take(rows).zip(values) {
@@ -137,7 +136,7 @@ impl<E: Lane> Kept<E> {
         chunk: Chunk<'_, E>,
         spare: &mut [E],
     ) {
-        let (start, rows) = (steady.phase, FEEDBACK_COPIES + self.frames);
+        let (start, rows) = (steady.phase, 1 + self.frames);
         let mut run = |channel: usize, is_stereo: bool, input: &[E], output: &mut [E]| {
             let mut add = false;
             // A half-empty bank has the least time to spare for adding, so it goes first.
