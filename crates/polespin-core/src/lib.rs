@@ -2,7 +2,7 @@
 //!
 //! A converter samples the output of a continuous-time lowpass [`Filter`] at any instants. The
 //! filter is a sum of damped sinusoids, each a short recursion in one SIMD lane, so it needs no
-//! coefficient table: any ratio from 1/256 to 256 takes the same small memory, and the ratio may
+//! coefficient table: any ratio from 1/256 to 256 takes little memory, and the ratio may
 //! change on every frame. The method is Russell and Beckmann's (IEEE Transactions on Signal
 //! Processing, 2002), which these pages call "the paper".
 //!

@@ -79,9 +79,7 @@ impl<E: Lane> Pass<'_, E> {
                 }
             };
         }
-        in_twos!(_tick in 0..self.margin => {
-            tick!();
-        });
+        in_twos!(_tick in 0..self.margin => { tick!(); });
         let mut untidy_ticks = 0;
         for _ in 0..self.periods {
             untidy_ticks += self.frames_in_ticks.len();

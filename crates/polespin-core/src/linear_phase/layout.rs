@@ -18,18 +18,36 @@ pub(super) struct Layout {
 impl Layout {
     /// Copies the tracks from `first_track` on into the lanes of `rows`.
     pub fn gather<E: Lane>(self, first_track: usize, block: &[E], rows: &mut [E]) {
-        self.for_each_run::<E>(first_track, |run| {
-            let (from, to) = (&block[run.in_block..], &mut rows[run.in_rows..]);
-            let strides = (self.channels, E::LONG_LANES);
-            // Stereo's strides are constants, so its loop is unrolled and has no checks.
-            match run.width {
-                2 if self.channels == 2 => {
-                    copy::<E, 2, false>(from, to, (2, E::LONG_LANES), run.frames)
+        match self.channels {
+            1 => self.gather_whole_rows::<E, 1>(block, rows),
+            2 => self.gather_whole_rows::<E, 2>(block, rows),
+            _ => self.for_each_run::<E>(first_track, |run| {
+                let (from, to) = (&block[run.in_block..], &mut rows[run.in_rows..]);
+                let strides = (self.channels, E::LONG_LANES);
+                match run.width {
+                    2 => copy::<E, 2, false>(from, to, strides, run.frames),
+                    _ => copy::<E, 1, false>(from, to, strides, run.frames),
                 }
-                2 => copy::<E, 2, false>(from, to, strides, run.frames),
-                _ => copy::<E, 1, false>(from, to, strides, run.frames),
+            }),
+        }
+    }
+
+    /// For mono and stereo, whose tracks fill exactly one row. Stores to one cache line are fastest.
+    fn gather_whole_rows<E: Lane, const CHANNELS: usize>(self, block: &[E], rows: &mut [E]) {
+        let (frames, count) = (
+            block.as_chunks::<CHANNELS>().0,
+            self.stretch_frames + 2 * self.margin,
+        );
+        let stretch = |index: usize| {
+            &frames[index % (E::LONG_LANES / CHANNELS) * self.stretch_frames..][..count]
+        };
+        // Room for the most that there can be: mono in `f32`.
+        let stretches: [_; f32::LONG_LANES] = std::array::from_fn(stretch);
+        for (frame, row) in (0..count).zip(rows.chunks_exact_mut(E::LONG_LANES)) {
+            for (cell, stretch) in row.as_chunks_mut().0.iter_mut().zip(&stretches) {
+                *cell = stretch[frame];
             }
-        });
+        }
     }
 
     /// The way back. Tracks with margins overlap, so they are added to `block`.
@@ -37,6 +55,7 @@ impl Layout {
         self.for_each_run::<E>(first_track, |run| {
             let (from, to) = (&rows[run.in_rows..], &mut block[run.in_block..]);
             let strides = (E::LONG_LANES, self.channels);
+            // Stereo's strides are constants, so its loop is unrolled and has no checks.
             match (run.width, self.margin) {
                 (2, 0) if self.channels == 2 => {
                     copy::<E, 2, false>(from, to, (E::LONG_LANES, 2), run.frames)

@@ -47,9 +47,12 @@ impl<E: Lane> Stretches<E> {
     pub fn new(filter: &TwoSided, ratio: Ratio, channels: usize) -> Option<Self> {
         let lanes = E::LONG_LANES;
         let passes = Passes::new(filter, ratio)?;
-        // The fewest stretches that leave at most a seventh of the lanes idle.
+        // As many as fill one row, or else the fewest that leave at most a seventh of the lanes idle.
         let is_dense = |tracks: usize| 7 * tracks >= 6 * tracks.next_multiple_of(lanes);
-        let stretches = (1..).find(|stretches| is_dense(stretches * channels))?;
+        let stretches = match lanes % channels {
+            0 => lanes / channels,
+            _ => (1..).find(|stretches| is_dense(stretches * channels))?,
+        };
         let (input, output) = (
             ratio.input_frames() as usize,
             ratio.output_frames() as usize,

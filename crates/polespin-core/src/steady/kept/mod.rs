@@ -60,6 +60,7 @@ impl<E: Lane> Kept<E> {
         let banks = steady.constants.len();
         let lens = (0..banks).map(|bank| row_len::<E>(branches.len(), bank));
         let frame_len: usize = lens.sum();
+        // One row is the feedback's.
         let room = (KEPT_BYTES / (frame_len * size_of::<E>())).saturating_sub(1);
         let longest = if E::IS_SINGLE { room } else { room * 3 / 2 };
         if steady.timing.basis != Basis::Direct || period > longest as u64 {
@@ -107,8 +108,8 @@ impl<E: Lane> Kept<E> {
                 true => (2 * lane, 2 * lane + 1),
                 false => (lane, len / 2 + lane),
             };
-            let feedback = [timing.feedback(branch)];
-            let values = feedback.into_iter().chain(timing.taps_from(branch, phase));
+            let values =
+                std::iter::once(timing.feedback(branch)).chain(timing.taps_from(branch, phase));
             let bank = taps.rows[bank * rows * 2 * LANES..].chunks_exact_mut(len);
             for (row, Complex64 { re, im }) in bank.take(rows).zip(values) {
                 (row[places.0], row[places.1]) = (E::from_f64(re), E::from_f64(im));
