@@ -7,6 +7,10 @@ use crate::kernel::table::Table;
 
 /// One bank's table, as a filter holds it.
 #[derive(Clone)]
+#[expect(
+    clippy::redundant_allocation,
+    reason = "the last holder takes the box out, so that nothing is freed"
+)]
 pub(crate) struct SharedTable(Arc<Box<Owned>>);
 
 #[derive(Clone)]

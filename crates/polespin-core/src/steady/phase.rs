@@ -78,7 +78,7 @@ impl Counter {
         self.overshoot >= -(frames as i64 - 1) * self.steps[1]
     }
 
-    /// Whether the next `frames` frames, at most 256, hold `ticks` ticks.
+    /// Whether the next `frames` frames, fewer than 512, hold `ticks` ticks.
     #[inline(always)]
     pub fn will_reach(&self, ticks: usize, frames: usize) -> bool {
         let [step, back] = self.steps;
