@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use polespin_core::Quality;
+use polespin_core::{Filter, PlanRequest, Quality, SteadyPlan, Varispeed};
 
 use crate::job::{Job, Motion};
 use crate::meter::{CLIP_FRAMES, Runner, Timed, noise, race, thread_ns};
@@ -63,8 +63,9 @@ pub fn run() {
         (name, base)
     });
     runners.push(Box::new(Multipliers));
+    runners.push(Box::new(Plans::new()));
     let times = race(&mut runners, ROUNDS);
-    let multiply_ns = times[labels.len()];
+    let (multiply_ns, plan_ns) = (times[labels.len()], times[labels.len() + 1]);
 
     println!(
         "\n### Against ourselves, f32\n\n| Work | ns a frame | Ratio |\n| --- | ---: | ---: |"
@@ -72,13 +73,37 @@ pub fn run() {
     for ((name, base), ns) in labels.into_iter().zip(&times) {
         println!("| {name} | {ns:.2} | {:.2} |", ns / times[base]);
     }
-    // Four for the taps and two a channel to apply them; two a channel for each input frame.
-    let multiplies = 8.0 + 4.0 * cd.speed();
+    // Two a channel for each output frame's taps, and two a channel for each input frame.
+    let multiplies = 4.0 + 4.0 * cd.speed();
     println!(
         "\nThis core does an eight-lane multiply-add in {multiply_ns:.3} ns. The first line needs \
          {multiplies:.1} a frame, so it runs at {:.0} % of the limit.",
         100.0 * multiplies * multiply_ns / times[0],
     );
+    println!("A plan for Standard takes {:.1} µs.", plan_ns / 1000.0);
+}
+
+/// The unit is one [`SteadyPlan`].
+struct Plans(Filter, PlanRequest);
+
+impl Plans {
+    fn new() -> Self {
+        let filter = Filter::preset(Quality::Standard);
+        let mut reader = Varispeed::new(&filter, 1).expect("mono is a channel count");
+        (reader.pull(&[0.0_f32; 4], &[0.8; 4], &mut [0.0; 4])).expect("the input is long enough");
+        Self(filter, reader.plan_request().expect("its speed is steady"))
+    }
+}
+
+impl Timed for Plans {
+    fn time(&mut self) -> f64 {
+        const PLANS: u32 = 100;
+        let start = thread_ns();
+        for _ in 0..PLANS {
+            black_box(SteadyPlan::new(&self.0, black_box(self.1)));
+        }
+        (thread_ns() - start) / f64::from(PLANS)
+    }
 }
 
 /// The unit is an eight-lane multiply-add.
