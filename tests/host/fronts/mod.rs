@@ -3,8 +3,12 @@
 mod clap_edges;
 mod clap_timeline;
 mod clap_values;
+mod latency;
+mod notes;
 mod vst3_automation;
 mod vst3_edges;
+#[cfg(target_os = "linux")]
+mod vst3_host_thread;
 
 /// The parameters whose values are the entries of a list, and not amounts or switches.
 const LISTS: [&str; 9] = [

@@ -1,5 +1,9 @@
 //! VST3 points are the ends of straight segments, and `setParamNormalized` counts while playing.
 
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::thread;
+
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::IAudioProcessorTrait;
 use polespin_host::{Script, measure, signal};
 
 use crate::vst3::Vst3;
@@ -170,4 +174,35 @@ fn a_value_that_looked_like_an_echo_is_not_lost() {
     let output = vst3.render_mono(&tone(3 * SECOND / 2), 512, idle);
     assert!((speed(&output) - 0.75).abs() < 1e-3);
     assert!((vst3.get("ratio") - ratio(0.75)).abs() < 1e-6);
+}
+
+#[test]
+fn a_state_loaded_while_another_thread_plays_is_heard_whole_or_not_at_all() {
+    // Each passes the input unchanged. A block with half of one and half of the other would not.
+    let states = [(true, "6 dB"), (false, "0 dB")].map(|(bypass, gain)| {
+        let state = host(RATE, 2)
+            .set("bypass", bypass)
+            .set("gain", gain)
+            .save_state();
+        state[8..].to_vec()
+    });
+    let mut vst3 = Vst3::new();
+    let (processor, is_done) = (vst3.processor.clone(), AtomicBool::new(false));
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(SeqCst) {
+                let mut audio = vec![vec![0.5; 4]; 2];
+                // SAFETY: this is the audio thread. It makes the next block take its values at once.
+                unsafe { processor.setProcessing(1) };
+                Block::default().play(&processor, &mut audio, 0..4, |_| ());
+                assert_eq!(audio[0], [0.5; 4]);
+                thread::yield_now();
+            }
+        });
+        let loaded = (states.iter().cycle().take(101)).filter(|state| vst3.load_state(state));
+        let loaded = loaded.count();
+        is_done.store(true, SeqCst);
+        assert_eq!(loaded, 101);
+    });
+    assert_eq!(vst3.get("bypass"), 1.0);
 }
