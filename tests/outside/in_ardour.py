@@ -7,8 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import soundfile
-from audio import expect_octave_drop
+from audio import RATE, Samples, expect, expect_octave_drop, level_db
 
 HERE = Path(__file__).resolve().parent
 ARDOUR = Path("/usr/lib/ardour7")
@@ -22,16 +23,25 @@ def install(bundle: Path, home: Path) -> Path:
     # Ardour trusts its scan only if that is newer than the module, by whole seconds.
     for module in installed.rglob("*.so"):
         os.utime(module, (1e9, 1e9))
-    for folder, file in [("scripts", "ardour_tone.lua"), ("export", "ardour_float.preset")]:
-        (home / ".config/ardour7" / folder).mkdir(parents=True)
+    for folder, file in [
+        ("scripts", "ardour_tone.lua"),
+        ("scripts", "ardour_noise.lua"),
+        ("scripts", "ardour_mute.lua"),
+        ("export", "ardour_float.preset"),
+    ]:
+        (home / ".config/ardour7" / folder).mkdir(parents=True, exist_ok=True)
         shutil.copy(HERE / file, home / ".config/ardour7" / folder)
     return installed
 
 
-def export(home: Path, folder: Path) -> bool:
+def try_export(home: Path, folder: Path, song: str) -> bool:
     folder.mkdir()
     command = ["timeout", "-s", "KILL", "60", "ardour7-lua", str(HERE / "ardour_export.lua")]
-    environment = os.environ | {"HOME": str(home), "EXPORT_FOLDER": str(folder)}
+    environment = os.environ | {
+        "HOME": str(home),
+        "EXPORT_FOLDER": str(folder),
+        "EXPORT_SONG": song,
+    }
     run = subprocess.run(
         command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
@@ -40,15 +50,29 @@ def export(home: Path, folder: Path) -> bool:
     return run.returncode == 0
 
 
+def export(home: Path, song: str) -> Samples:
+    """One of the songs of ardour_export.lua, with a row for each channel."""
+    for attempt in range(ATTEMPTS):
+        folder = home / f"{song}-{attempt}"
+        if try_export(home, folder, song):
+            played: Samples = soundfile.read(next(folder.glob("*.wav")), dtype="float32")[0].T
+            return played
+    raise SystemExit(f"FAILED: no export in {ATTEMPTS} attempts")
+
+
+def expect_in_line(played: Samples) -> None:
+    """Checks that the left side, which came through Look-Ahead, is the dry noise on the right."""
+    wet, dry = played
+    expect("frames", len(dry), 2 * RATE, 2 * RATE)
+    expect("level of the dry noise, dB", level_db(dry), -2.5, -1.5)
+    expect("Look-Ahead less the dry track, peak", float(np.max(np.abs(wet - dry))), high=0)
+
+
 def main(bundle: Path, home: Path) -> None:
     scan = [str(ARDOUR / "ardour-vst3-scanner"), "-q", "-f", str(install(bundle, home))]
     subprocess.run(scan, env={"HOME": str(home), "LD_LIBRARY_PATH": str(ARDOUR)}, check=True)
-    for attempt in range(ATTEMPTS):
-        folder = home / f"attempt-{attempt}"
-        if export(home, folder):
-            expect_octave_drop(soundfile.read(next(folder.glob("*.wav")), dtype="float32")[0].T)
-            return
-    raise SystemExit(f"FAILED: no export in {ATTEMPTS} attempts")
+    expect_octave_drop(export(home, "drop"))
+    expect_in_line(export(home, "look_ahead"))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ def type_in(plugin: Any, **texts: str) -> None:
 
 def check_rest(plugin: Any) -> None:
     random = np.random.default_rng(1)
-    for channels in (1, 2, 4, 6, 8):
+    for channels in (1, 2, 4, 5, 6, 8):
         noise = random.uniform(-1, 1, (channels, RATE // 4)).astype(np.float32)
         difference = float(np.max(np.abs(plugin(noise, RATE) - noise)))
         expect(f"difference at rest, {channels} channels", difference, high=0)
@@ -59,6 +59,16 @@ def check_automation(plugin: Any) -> None:
     expect_octave_drop(np.concatenate(blocks, axis=1))
 
 
+def check_look_ahead(plugin: Any) -> None:
+    """pedalboard takes out the latency that it has been told of."""
+    noise = np.random.default_rng(2).uniform(-1, 1, (2, RATE)).astype(np.float32)
+    for setting, latency in [("On", RATE // 10), ("Off", 0)]:
+        type_in(plugin, ratio="1", look_ahead=setting)
+        difference = float(np.max(np.abs(plugin(noise, RATE) - noise)))
+        expect(f"difference with Look-Ahead {setting}", difference, high=0)
+        expect("latency", plugin.reported_latency_samples, latency, latency)
+
+
 def check_state(plugin: Any, other: Any) -> None:
     type_in(plugin, ratio="+7 st", wow="1 %", bridge="On", bridge_rate="11.025 kHz")
     sound = plugin(tone(440, 1), RATE)
@@ -73,6 +83,7 @@ def main(bundle: str) -> None:
     check_ratios(plugin)
     check_bridge(plugin)
     check_automation(plugin)
+    check_look_ahead(plugin)
     check_state(plugin, pedalboard.load_plugin(bundle))
 
 
