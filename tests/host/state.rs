@@ -115,6 +115,20 @@ fn host_and_sound_follow_a_state_loaded_while_playing() {
 }
 
 #[test]
+fn the_sound_follows_patterns_that_are_loaded_while_one_plays() {
+    let tone = signal::sine(1000.0, 0.5, RATE, 12_000);
+    let mut host = host(RATE, 2);
+    host.set("pattern", "1");
+    let longest: String = (0..=255).map(|at| format!("{at}/255 {at}/1020;")).collect();
+    for (points, hz) in [("0 0; 1 1/2", 500.0), (&longest, 750.0), ("", 1000.0)] {
+        set_pattern(&mut host, 1, &format!("1 bar: {points}"));
+        let output = host.render_mono(&tone, &Script::new());
+        let level = measure::tone_db(&output[6000..], hz, RATE) - measure::db(0.5);
+        assert!(level.abs() < 0.05, "{level} dB at {hz} Hz");
+    }
+}
+
+#[test]
 fn empty_truncated_and_garbled_states_are_refused() {
     let good = Host::inactive(&LIBRARY).save_state();
     let mut bad: Vec<_> = (0..good.len())

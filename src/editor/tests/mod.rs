@@ -14,6 +14,8 @@ mod instance;
 #[cfg(test)]
 mod pattern;
 #[cfg(test)]
+mod playback;
+#[cfg(test)]
 mod presets;
 #[cfg(test)]
 mod rig;
