@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use egui::{Context, Ui, ViewportCommand};
+use egui::{Context, Event, Ui, ViewportCommand};
 use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{Frame, NiceEguiApp};
@@ -68,9 +68,16 @@ impl App {
     }
 
     fn follow_keyboard(&mut self, ui: &Ui, frame: &mut Frame) {
-        let pointer = ui.input(|input| input.pointer.clone());
-        let clicked = pointer.any_pressed() || pointer.any_released();
-        self.engaged = pointer.has_pointer() && (self.engaged || clicked);
+        let mut clicked = false;
+        ui.input(|input| {
+            for event in &input.events {
+                match event {
+                    Event::PointerButton { .. } => (self.engaged, clicked) = (true, true),
+                    Event::PointerGone => self.engaged = false,
+                    _ => {}
+                }
+            }
+        });
         let claims = Claims::collect(ui.ctx(), self.engaged);
         let was_typing = std::mem::replace(&mut self.typing, claims.typing);
         // A host that a click brings to the front may take the focus back.
