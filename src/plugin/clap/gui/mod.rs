@@ -3,13 +3,12 @@
 mod edits;
 
 use std::cell::RefCell;
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, c_char};
 use std::ptr::NonNull;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use clap_sys::ext::gui::*;
-use clap_sys::ext::log::{CLAP_EXT_LOG, CLAP_LOG_WARNING, clap_host_log};
 use clap_sys::plugin::clap_plugin;
 
 use self::edits::{Outbox, Sink};
@@ -96,13 +95,7 @@ impl HostWindow for Window {
     }
 
     fn log(&self, message: &str) {
-        // SAFETY: that is the extension's table, the host is valid, and it copies the text.
-        unsafe {
-            let table = self.host.extension::<clap_host_log>(CLAP_EXT_LOG);
-            if let (Some(log), Ok(text)) = (table.and_then(|it| it.log), CString::new(message)) {
-                log(self.host.raw(), CLAP_LOG_WARNING, text.as_ptr());
-            }
-        }
+        self.host.warn(message);
     }
 }
 

@@ -108,7 +108,7 @@ impl Plugin for Clap {
     }
 
     fn obey(&mut self, words: &[&str]) -> Result<String> {
-        let desk = self.player.as_ref().ok_or("no player")?.desk.clone();
+        let exchange = self.player.as_ref().ok_or("no player")?.exchange.clone();
         let (params, state) = (
             self.extension::<PluginParams>(),
             self.extension::<PluginState>(),
@@ -121,8 +121,8 @@ impl Plugin for Clap {
                 let text = params.value_to_text(&plugin, clap_id(id), value, &mut buffer)?;
                 return Ok(String::from_utf8_lossy(text).into_owned());
             }
-            ["gestures"] => return Ok(mem::take(&mut *desk.gestures.lock().unwrap()).join(" ")),
-            ["sounded"] => return Ok(desk.has_sounded.swap(false, Relaxed).to_string()),
+            ["gestures"] => return Ok(mem::take(&mut *exchange.gestures.lock().unwrap()).join(" ")),
+            ["sounded"] => return Ok(exchange.has_sounded.swap(false, Relaxed).to_string()),
             ["dirty"] => {
                 return Ok(self
                     .instance
@@ -137,9 +137,9 @@ impl Plugin for Clap {
                 let value = params.text_to_value(&plugin, clap_id(id), &CString::new(text)?);
                 let event =
                     ParamValueEvent::new(0, clap_id(id), Pckn::match_all(), value.ok_or(id)?);
-                desk.automation.lock().unwrap().push(event);
+                exchange.automation.lock().unwrap().push(event);
             }
-            ["play", playing] => desk.playing.store(playing.parse()?, Relaxed),
+            ["play", playing] => exchange.playing.store(playing.parse()?, Relaxed),
             ["refuse", refuses] => {
                 let refuses = refuses.parse()?;
                 (self.instance)

@@ -20,7 +20,7 @@ static MUSIC: LazyLock<Audio> = LazyLock::new(|| polespin_host::music(RATE, 4));
 
 /// What the main thread and the audio thread tell each other.
 #[derive(Default)]
-pub struct Desk {
+pub struct Exchange {
     pub playing: AtomicBool,
     pub automation: Mutex<Vec<ParamValueEvent>>,
     /// A word for each parameter event that the plugin has sent.
@@ -31,7 +31,7 @@ pub struct Desk {
 }
 
 pub struct Player {
-    pub desk: Arc<Desk>,
+    pub exchange: Arc<Exchange>,
     thread: JoinHandle<StoppedPluginAudioProcessor<Requests>>,
 }
 
@@ -43,21 +43,21 @@ impl Player {
             max_frames_count: BLOCK_FRAMES as u32,
         };
         let processor = instance.activate(|_, _| (), configuration)?;
-        let desk = Arc::<Desk>::default();
-        let shared = desk.clone();
+        let exchange = Arc::<Exchange>::default();
+        let shared = exchange.clone();
         let thread = thread::spawn(move || play(processor, &shared));
-        Ok(Self { desk, thread })
+        Ok(Self { exchange, thread })
     }
 
     pub fn stop(self, instance: &mut PluginInstance<Requests>) {
-        self.desk.quits.store(true, Relaxed);
+        self.exchange.quits.store(true, Relaxed);
         instance.deactivate(self.thread.join().expect("the audio thread panicked"));
     }
 }
 
 fn play(
     stopped: StoppedPluginAudioProcessor<Requests>,
-    desk: &Desk,
+    exchange: &Exchange,
 ) -> StoppedPluginAudioProcessor<Requests> {
     let mut processor = stopped
         .start_processing()
@@ -67,16 +67,16 @@ fn play(
         .map(|block| block * BLOCK_FRAMES)
         .cycle()
     {
-        if desk.quits.load(Relaxed) {
+        if exchange.quits.load(Relaxed) {
             break;
         }
         let mut input = [[0.0; BLOCK_FRAMES]; 2];
-        if desk.playing.load(Relaxed) {
+        if exchange.playing.load(Relaxed) {
             for (channel, music) in input.iter_mut().zip(MUSIC.iter()) {
                 channel.copy_from_slice(&music[start..][..BLOCK_FRAMES]);
             }
         }
-        process(&mut processor, input, desk);
+        process(&mut processor, input, exchange);
         due += Duration::from_secs_f64(BLOCK_FRAMES as f64 / RATE);
         thread::sleep(due.saturating_duration_since(Instant::now()));
     }
@@ -86,7 +86,7 @@ fn play(
 fn process(
     processor: &mut StartedPluginAudioProcessor<Requests>,
     mut input: [[f32; BLOCK_FRAMES]; 2],
-    desk: &Desk,
+    exchange: &Exchange,
 ) {
     let mut output = [[0.0; BLOCK_FRAMES]; 2];
     let [mut input_ports, mut output_ports] = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
@@ -103,7 +103,7 @@ fn process(
         latency: 0,
     }]);
 
-    let automation = std::mem::take(&mut *desk.automation.lock().unwrap());
+    let automation = std::mem::take(&mut *exchange.automation.lock().unwrap());
     let (events, mut replies) = (InputEvents::from_buffer(&automation), EventBuffer::new());
     let status = processor.process(
         &inputs,
@@ -115,7 +115,7 @@ fn process(
     );
     status.expect("process failed");
     if output[0].iter().any(|&sample| sample != 0.0) {
-        desk.has_sounded.store(true, Relaxed);
+        exchange.has_sounded.store(true, Relaxed);
     }
     let words = replies
         .iter()
@@ -125,5 +125,5 @@ fn process(
             CoreEventSpace::ParamGestureEnd(_) => Some("end"),
             _ => None,
         });
-    desk.gestures.lock().unwrap().extend(words);
+    exchange.gestures.lock().unwrap().extend(words);
 }
