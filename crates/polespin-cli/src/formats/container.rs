@@ -77,8 +77,8 @@ impl Container {
                 let ambisonic = from.ambisonic && self != Self::Wav;
                 notes.dropped_if(ambisonic, "the Ambisonic B-format mark");
                 match self {
-                    Self::Wav => wav::translate(from, spec.rate_hz, notes)?,
-                    Self::Aiff => aiff::translate(from, spec.channels, notes)?,
+                    Self::Wav => wav::translate(from, spec.rate_hz, notes),
+                    Self::Aiff => aiff::translate(from, spec.channels, notes),
                     Self::Flac => flac::translate(from, spec.channels, notes),
                 }
             }

@@ -2,7 +2,6 @@
 
 use std::io::Cursor;
 
-use anyhow::Result;
 use id3::frame::{Comment, ExtendedText, Lyrics, PictureType};
 use id3::{Content, Frame, TagLike, Version};
 
@@ -161,7 +160,7 @@ fn updated(
 }
 
 /// An ID3v2.4 tag, or nothing if there are no frames to put in it.
-pub fn write(metadata: &mut Metadata, notes: &mut Notes) -> Result<Option<Vec<u8>>> {
+pub fn write(metadata: &mut Metadata, notes: &mut Notes) -> Option<Vec<u8>> {
     let mut tag = id3::Tag::new();
     tag.extend(metadata.id3_frames.drain(..));
     for (name, values) in metadata.tags.grouped() {
@@ -184,20 +183,21 @@ pub fn write(metadata: &mut Metadata, notes: &mut Notes) -> Result<Option<Vec<u8
             }),
         });
     }
-    for picture in metadata.pictures.drain(..) {
-        let replaced = tag.add_frame(id3::frame::Picture {
+    let pictures = metadata.pictures.drain(..).map(|picture| {
+        Frame::from(id3::frame::Picture {
             mime_type: picture.media_type,
             picture_type: PictureType::Undefined(picture.kind),
             description: picture.description,
             data: picture.data,
-        });
-        notes.dropped_if(replaced.is_some(), "all but one picture of a kind");
+        })
+    });
+    // One at a time, since the crate's tag holds only one picture of a kind.
+    let mut raw = RawTag::new(4);
+    for frame in tag.frames().cloned().chain(pictures) {
+        let what = format!("ID3 frame {}", frame.id());
+        let bytes = raw.encode(frame);
+        notes.dropped_if(bytes.is_none(), &what);
+        raw.frames.extend(bytes);
     }
-    if tag.frames().next().is_none() {
-        return Ok(None);
-    }
-    let mut bytes = Vec::new();
-    tag.write_to(&mut bytes, Version::Id3v24)?;
-    bytes.resize(bytes.len().next_multiple_of(2), 0);
-    Ok(Some(bytes))
+    (!raw.frames.is_empty()).then(|| raw.to_bytes())
 }

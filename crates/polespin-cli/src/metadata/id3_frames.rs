@@ -73,7 +73,7 @@ pub struct RawTag {
 }
 
 impl RawTag {
-    fn new(version: u8) -> Self {
+    pub fn new(version: u8) -> Self {
         Self {
             version,
             frames: Vec::new(),

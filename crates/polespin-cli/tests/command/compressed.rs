@@ -156,6 +156,16 @@ fn an_old_id3_tag_is_read_too() {
 }
 
 #[test]
+fn one_or_two_packets_are_an_mp3() {
+    for count in [1, 2] {
+        let audio = mp3_packets()[1..=count].concat();
+        for end in [&[][..], &[&b"TAG"[..], &[b' '; 125]].concat()] {
+            assert_eq!(samples(&[&audio, end].concat(), "").len(), 2 * 1152 * count);
+        }
+    }
+}
+
+#[test]
 fn joined_files_are_read_to_the_end() {
     for file in [TONE_OGG, TONE_OPUS, TONE_MP3, TONE_FLAC, TONE_OGG_FLAC] {
         assert!(samples(&file.repeat(2), "") == samples(file, "").repeat(2));

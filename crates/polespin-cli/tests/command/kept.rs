@@ -101,7 +101,8 @@ fn ixml_gets_the_new_rates_and_counts() {
              <TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>{high}</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI>\
              <TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>{low}</TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO>\
              </SPEED><SYNC_POINT_LIST><SYNC_POINT><SYNC_POINT_LOW>{sync}</SYNC_POINT_LOW>\
-             </SYNC_POINT></SYNC_POINT_LIST></BWFXML>"
+             </SYNC_POINT></SYNC_POINT_LIST>\
+             <PRE_RECORD_SAMPLECOUNT>{sync}</PRE_RECORD_SAMPLECOUNT></BWFXML>"
         )
     };
     let file = wav_with(
@@ -228,6 +229,18 @@ fn a_large_cover_costs_no_tag() {
                 "{messages}"
             );
         }
+    }
+}
+
+#[test]
+fn pictures_of_one_kind_are_all_kept() {
+    let tag = id3_tag(&[
+        (b"APIC", b"\0image/png\0\x03one\0first picture"),
+        (b"APIC", b"\0image/png\0\x03two\0second picture"),
+    ]);
+    for name in ["out.wav", "out.aiff", "out.flac"] {
+        let (out, _) = convert(&[&tag, TONE_MP2].concat(), name, "");
+        assert!(contains(&out, b"first picture") && contains(&out, b"second picture"));
     }
 }
 

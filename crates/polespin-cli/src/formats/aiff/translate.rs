@@ -1,13 +1,11 @@
 //! Makes AIFF's chunks from the metadata of another format.
 
-use anyhow::Result;
-
 use super::TEXTS;
 use crate::formats::fields::{Builder, Order};
 use crate::metadata::{Chunk, Loop, Metadata, Zone, id3, layout};
 use crate::notes::Notes;
 
-pub fn translate(from: &mut Metadata, channels: usize, notes: &mut Notes) -> Result<Vec<Chunk>> {
+pub fn translate(from: &mut Metadata, channels: usize, notes: &mut Notes) -> Vec<Chunk> {
     from.drop_points_beyond_32_bits(notes);
     let mut out = Vec::new();
     if let Some(mask) = from.unusual_layout(channels).filter(|&mask| mask != 0) {
@@ -25,8 +23,8 @@ pub fn translate(from: &mut Metadata, channels: usize, notes: &mut Notes) -> Res
         let body = Builder::build(Order::Big, |body| write_instrument(body, from));
         out.push(Chunk::new(b"INST", body));
     }
-    out.extend(id3::write(from, notes)?.map(|tag| Chunk::new(b"ID3 ", tag)));
-    Ok(out)
+    out.extend(id3::write(from, notes).map(|tag| Chunk::new(b"ID3 ", tag)));
+    out
 }
 
 fn keep_possible_loops(loops: &mut Vec<Loop>, notes: &mut Notes) {

@@ -120,18 +120,19 @@ impl Shape {
 }
 
 /// Whether packets start here. One header alone turns up by chance in any data, so it takes
-/// three in a row, or fewer that reach the end of `ahead`.
+/// three in a row, or fewer that reach a tag or the end of `ahead`.
 pub fn starts_run(ahead: &[u8]) -> bool {
     let Some(first) = Header::parse(ahead) else {
         return false;
     };
     let kind = |header: &Header| (header.shape.codec, header.shape.rate_hz);
     let alike = |at: usize| Header::parse(ahead.get(at..)?).filter(|h| kind(h) == kind(&first));
+    let ends_at = |at: usize| matches!(ahead.get(at..), Some([] | [b'T', b'A', b'G', ..]));
     let Some(second) = alike(first.bytes) else {
-        return first.bytes == ahead.len();
+        return ends_at(first.bytes);
     };
     let third_at = first.bytes + second.bytes;
-    alike(third_at).is_some() || third_at + HEADER_BYTES > ahead.len()
+    alike(third_at).is_some() || ends_at(third_at) || third_at + HEADER_BYTES > ahead.len()
 }
 
 /// Whether this is a header but for its bit rate of "free", and another like it follows.

@@ -1,14 +1,12 @@
 //! Makes WAV's chunks from the metadata of another format.
 
-use anyhow::Result;
-
 use super::SEMITONE;
 use crate::formats::fields::{Builder, Order};
 use crate::metadata::tags::{self, Tags};
 use crate::metadata::{Chunk, Cue, Id, Metadata, id3};
 use crate::notes::Notes;
 
-pub fn translate(from: &mut Metadata, rate_hz: u32, notes: &mut Notes) -> Result<Vec<Chunk>> {
+pub fn translate(from: &mut Metadata, rate_hz: u32, notes: &mut Notes) -> Vec<Chunk> {
     from.drop_points_beyond_32_bits(notes);
     let mut out = Vec::new();
     write_cues(&mut out, &from.cues);
@@ -17,7 +15,7 @@ pub fn translate(from: &mut Metadata, rate_hz: u32, notes: &mut Notes) -> Result
     }
     // Editors tend to read the `INFO` list and players the ID3 tag, which can hold every tag.
     write_info(&mut out, &from.tags);
-    out.extend(id3::write(from, notes)?.map(|tag| Chunk::new(b"id3 ", tag)));
+    out.extend(id3::write(from, notes).map(|tag| Chunk::new(b"id3 ", tag)));
     if let Some(zone) = from.zone {
         let (note, cents) = from.note_and_detune();
         let gain_db = zone.gain_db.clamp(-64, 64) as u8;
@@ -28,7 +26,7 @@ pub fn translate(from: &mut Metadata, rate_hz: u32, notes: &mut Notes) -> Result
             after_audio: true,
         });
     }
-    Ok(out)
+    out
 }
 
 fn add(out: &mut Vec<Chunk>, id: &Id, build: impl FnOnce(&mut Builder)) {

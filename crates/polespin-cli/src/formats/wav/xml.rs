@@ -40,7 +40,9 @@ pub fn update(xml: &mut Vec<u8>, change: &Change, history_line: &str) {
             change.to.format.bytes() as u64 * 8
         });
     }
-    edit_number(xml, "bext:timeReference", scaled);
+    for name in ["bext:timeReference", "PRE_RECORD_SAMPLECOUNT"] {
+        edit_number(xml, name, scaled);
+    }
     for halves in TIMES {
         edit_halves(xml, halves, scaled);
     }
