@@ -1,7 +1,7 @@
 //! The blocks of four-bit ADPCM. Unlike Symphonia's decoder, this takes a short last block, any
 //! number of channels and a file's own predictors.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use audio_codec_algorithms::{AdpcmImaState, decode_adpcm_ima, decode_adpcm_ima_ima4};
 
 /// The bytes and the frames in a channel's packet of Apple's IMA4.
@@ -71,22 +71,27 @@ impl Adpcm {
         .unwrap_or(0)
     }
 
-    /// Replaces `samples`.
-    pub fn decode(&mut self, bytes: &[u8], samples: &mut Vec<f64>) -> Result<()> {
+    /// Replaces `samples`. Returns the frames of the damaged blocks, which become silence.
+    pub fn decode(&mut self, bytes: &[u8], samples: &mut Vec<f64>) -> usize {
         samples.clear();
+        let mut damaged = 0;
         for block in bytes.chunks(self.block_bytes) {
             let (start, frames) = (samples.len(), self.frames_in_block(block.len()));
             samples.resize(start + frames * self.channels, 0.0);
             for channel in (0..self.channels).filter(|_| frames > 0) {
-                let values = self.decode_channel(block, channel, frames)?;
+                let Some(values) = self.decode_channel(block, channel, frames) else {
+                    samples[start..].fill(0.0);
+                    damaged += frames;
+                    break;
+                };
                 let slots = samples[start + channel..].iter_mut().step_by(self.channels);
                 (slots.zip(values)).for_each(|(slot, value)| *slot = f64::from(value) / 32768.0);
             }
         }
-        Ok(())
+        damaged
     }
 
-    fn decode_channel(&mut self, block: &[u8], channel: usize, frames: usize) -> Result<Vec<i16>> {
+    fn decode_channel(&mut self, block: &[u8], channel: usize, frames: usize) -> Option<Vec<i16>> {
         let channels = self.channels;
         let word = |at: usize| i16::from_le_bytes([block[at], block[at + 1]]);
         let mut values = Vec::with_capacity(frames);
@@ -107,8 +112,7 @@ impl Adpcm {
                 values.extend(packet);
             }
             Flavour::Microsoft(predictors) => {
-                let predictor = predictors.get(usize::from(block[channel]));
-                let predictor = predictor.context("it is damaged: a block has no predictor")?;
+                let predictor = predictors.get(usize::from(block[channel]))?;
                 let [step, newer, older] = [1, 3, 5].map(|n| word(n * channels + 2 * channel));
                 let (mut step, mut recent) = (i64::from(step), [newer, older]);
                 values.extend([older, newer]);
@@ -125,6 +129,6 @@ impl Adpcm {
                 }
             }
         }
-        Ok(values)
+        Some(values)
     }
 }

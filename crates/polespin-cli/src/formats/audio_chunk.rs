@@ -36,8 +36,10 @@ impl Audio {
         let by_size = (self.extent.stated).map(|bytes| self.frames_in(of_samples(bytes)));
         let stated = by_size.map(|by_size| (by_size, self.frames.unwrap_or(by_size)));
         let frames = bytes.map(|bytes| self.frames_in(bytes));
+        // Padding lies within the chunk's stated size. What lies beyond it is audio.
+        let within = frames.filter(|_| frames <= by_size);
         let is_padded =
-            |&count: &u64| frames.is_some_and(|n| n.abs_diff(count) <= self.padding_frames);
+            |&count: &u64| within.is_some_and(|n| n.abs_diff(count) <= self.padding_frames);
         let limit = (stated.map(|stated| stated.1)).filter(is_padded);
         self.spec.frames = frames.map(|frames| frames.min(limit.unwrap_or(frames)));
         let is_pipe = input.end().is_none();
@@ -140,7 +142,14 @@ impl Decoder for Reader {
                 packing.unpack(whole, block);
                 alignment.apply(block)?;
             }
-            Coding::Adpcm(adpcm) => adpcm.decode(bytes, block)?,
+            Coding::Adpcm(adpcm) => {
+                let damaged = adpcm.decode(bytes, block);
+                if damaged > 0 {
+                    let seconds = damaged as f64 / self.audio.spec.exact_hz;
+                    notes.lost(Some(seconds), "it has damaged blocks of ADPCM")?;
+                    notes.alert("silence stands in for what is damaged");
+                }
+            }
         }
         let read = bytes.len();
         self.input.consume(read);

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::fields::{Builder, Fields, Order};
 use super::framing::{Framing, Outline, WELL_KNOWN, is_tag};
-use super::{over_budget, truncated_header};
+use super::{SECOND_PART, over_budget, truncated_header};
 use crate::input::Input;
 use crate::metadata::{BUDGET_BYTES, Chunk, Id, id3_frames};
 use crate::notes::{Notes, count};
@@ -280,9 +280,9 @@ impl Scan<'_> {
     }
 
     fn read_other(&mut self, id: Id, size: u64, audio: &Id) -> Result<()> {
-        if [audio, b"RIFF", b"FORM"].contains(&&id) && size > 8 && self.after_audio {
-            let fault = "it has a second part with audio of its own, which cannot be read";
-            self.notes.lost(None, fault)?;
+        let starts_part = [audio, b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"caff"];
+        if starts_part.contains(&&id) && size > 8 && self.after_audio {
+            self.notes.lost(None, SECOND_PART)?;
             return Ok(self.input.skip(size).map(drop)?);
         }
         let size = self.true_size(size, audio)?;
@@ -299,8 +299,8 @@ impl Scan<'_> {
         };
         self.input.skip(position + size - self.input.position())?;
         let whole = self.input.position() == position + size;
-        // What is there of a list or a tag can still be read.
-        let usable = whole || [b"LIST", b"id3 ", b"ID3 "].contains(&&id);
+        // What is there of a list, a tag or a packet table can still be read.
+        let usable = whole || [b"LIST", b"id3 ", b"ID3 ", b"pakt"].contains(&&id);
         if let Some(body) = body {
             (self.notes).dropped_if(!usable, &format!("truncated {}", name(&id)));
             self.budget = self.budget.saturating_sub(body.len() as u64 + COST_BYTES);

@@ -7,10 +7,10 @@ use crate::input::Input;
 use crate::metadata::{Id, id3, id3_frames};
 
 /// Names that are taken for a chunk's wherever they stand.
-pub const WELL_KNOWN: [&Id; 22] = [
+pub const WELL_KNOWN: [&Id; 26] = [
     b"fmt ", b"data", b"fact", b"LIST", b"JUNK", b"bext", b"iXML", b"cue ", b"smpl", b"inst",
     b"acid", b"id3 ", b"ID3 ", b"_PMX", b"RIFF", b"FORM", b"COMM", b"SSND", b"MARK", b"INST",
-    b"APPL", b"pakt",
+    b"APPL", b"pakt", b"RIFX", b"RF64", b"riff", b"caff",
 ];
 /// How much of a file's end is searched for chunks, where the audio's size is of no use.
 const TAIL_BYTES: u64 = 1 << 20;
@@ -94,7 +94,8 @@ impl Outline {
             .iter())
         .all(|&b| b == 0);
         let is_filler = match bytes {
-            ..8 => outside || zeros,
+            ..2 => outside || zeros,
+            2..8 => zeros,
             8..=FILLER_BYTES => outside && zeros,
             _ => false,
         };

@@ -32,6 +32,7 @@ use crate::notes::Notes;
 use detect::Kind;
 
 const DAMAGED_HEADER: &str = "its header is damaged";
+const SECOND_PART: &str = "it has a second part with audio of its own, which cannot be read";
 
 /// The samples of an input.
 pub trait Decoder {

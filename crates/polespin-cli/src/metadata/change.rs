@@ -118,9 +118,11 @@ impl Change {
 
     /// Takes a tag by its name as a Vorbis comment.
     pub fn tag(&self, name: &str, value: &str, notes: &mut Notes) -> Edit {
-        let frames = value.trim().parse().ok().filter(|_| self.moves_frames());
-        let number = value.trim_end_matches(['d', 'B', 'b']).trim().parse().ok();
-        let level: Option<f64> = number.filter(|_| self.gain != 1.0);
+        // Some programs leave the terminator on the text, or write a decimal comma.
+        let number = value.trim_end_matches(['d', 'D', 'b', 'B', ' ', '\0']);
+        let number = number.trim().replace(',', ".");
+        let frames = number.parse().ok().filter(|_| self.moves_frames());
+        let level: Option<f64> = number.parse().ok().filter(|_| self.gain != 1.0);
         let name = name.to_ascii_uppercase();
         let stale = match name.as_str() {
             "BPM" | "TEMPO" | "KEY" | "INITIALKEY" | "CUESHEET" => self.changes_speed(),

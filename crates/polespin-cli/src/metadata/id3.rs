@@ -141,7 +141,7 @@ fn updated(
     let frame = tag.frames().next()?;
     let (name, value) = match frame.content() {
         Content::Text(text) if frame.id() == "TLEN" && change.changes_speed() => {
-            let milliseconds = text.parse::<f64>().ok()? / change.speed;
+            let milliseconds = text.trim_end_matches('\0').parse::<f64>().ok()? / change.speed;
             return Some(Some(Frame::text("TLEN", format!("{milliseconds:.0}"))));
         }
         Content::Text(text) => (tags::from_id3(frame.id())?, text),

@@ -82,6 +82,7 @@ const MP4_NAMES: &[(&str, &str)] = &[
     ("soaa", "ALBUMARTISTSORT"),
     ("soco", "COMPOSERSORT"),
     ("©lyr", "LYRICS"),
+    ("©wrk", "WORK"),
     ("desc", "DESCRIPTION"),
 ];
 

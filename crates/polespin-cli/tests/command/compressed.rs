@@ -233,13 +233,5 @@ fn what_cannot_be_read_is_named() {
     // A silent pair of channels, two bytes of SBR that no header announces, and the end.
     let bits =
         "001 0000 1 0 00 0 000000 0 00 00000000 000 00000000 000 110 0010 1101 000000000000 111";
-    let bits = bits.replace(' ', "");
-    let byte =
-        |bits: &[u8]| u8::from_str_radix(&format!("{:0<8}", bits.escape_ascii().to_string()), 2);
-    let packet: Vec<_> = bits
-        .as_bytes()
-        .chunks(8)
-        .map(|bits| byte(bits).unwrap())
-        .collect();
-    assert_refused(&adts(7, &packet).repeat(20), "HE-AAC");
+    assert_refused(&adts(7, &from_bits(bits)).repeat(20), "HE-AAC");
 }

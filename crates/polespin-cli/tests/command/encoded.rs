@@ -19,8 +19,14 @@ pub const MS_WAV: &[u8] = include_bytes!("../data/ms.wav");
 pub const IMA4_AIFC: &[u8] = include_bytes!("../data/ima4.aifc");
 pub const SIX_OGG: &[u8] = include_bytes!("../data/six.ogg");
 pub const SIX_OPUS: &[u8] = include_bytes!("../data/six.opus");
+pub const MONO_44_MP2: &[u8] = include_bytes!("../data/mono44.mp2");
+pub const MONO_48_MP2: &[u8] = include_bytes!("../data/mono48.mp2");
+pub const LOW_44_MP2: &[u8] = include_bytes!("../data/low44.mp2");
+pub const LOW_22_MP2: &[u8] = include_bytes!("../data/low22.mp2");
+pub const ALAC_MOV: &[u8] = include_bytes!("../data/alac.mov");
+pub const DASH_MP4: &[u8] = include_bytes!("../data/dash.mp4");
 
-pub const ALL: [&[u8]; 16] = [
+pub const ALL: [&[u8]; 19] = [
     TONE_MP3,
     TONE_OGG,
     TONE_FLAC,
@@ -37,6 +43,9 @@ pub const ALL: [&[u8]; 16] = [
     IMA4_AIFC,
     SIX_OGG,
     SIX_OPUS,
+    MONO_48_MP2,
+    ALAC_MOV,
+    DASH_MP4,
 ];
 
 /// What went into the encoders.
@@ -66,6 +75,17 @@ pub fn aac_packets() -> Vec<&'static [u8]> {
         packets.push(&rest.split_off(..bytes).unwrap()[7..]);
     }
     packets
+}
+
+/// The bytes that these ones and zeros spell, filled up with zeros. Spaces do not count.
+pub fn from_bits(bits: &str) -> Vec<u8> {
+    let bits = bits.replace(' ', "");
+    let byte = |bits: &[u8]| {
+        (bits.iter().zip((0..8).rev()))
+            .map(|(bit, n)| (bit & 1) << n)
+            .sum()
+    };
+    bits.as_bytes().chunks(8).map(byte).collect()
 }
 
 pub fn ogg_pages(mut file: &[u8]) -> Vec<Vec<u8>> {

@@ -212,6 +212,18 @@ fn replay_gain_follows_no_clip() {
 }
 
 #[test]
+fn replay_gain_is_read_as_programs_write_it() {
+    for value in ["-7.00 dB\0", "-7dB", " -7,0 DB", "-7"] {
+        let text = format!("\0replaygain_album_gain\0{value}");
+        let tag = chunk(b"id3 ", &id3_tag(&[(b"TXXX", text.as_bytes())]));
+        let file = riff(&[wav_f64(8000, 1, &[-2.0])[12..].into(), tag]);
+        let out = convert(&file, "out.wav", "--no-clip").0;
+        let tags = flac_tags(&convert(&out, "out.flac", "").0);
+        assert_eq!(tags, ["replaygain_album_gain=-0.98 dB"], "{value:?}");
+    }
+}
+
+#[test]
 fn a_large_cover_costs_no_tag() {
     for (megabytes, is_kept) in [(9, true), (25, false)] {
         let cover = [&b"\0image/png\0\x03\0"[..], &vec![0xab; megabytes << 20]].concat();

@@ -30,6 +30,7 @@ fn a_crashed_recorders_wav_is_read_whole() {
             (0, 0),
             (40_036, 20_000),
             (20_036, 20_000),
+            (40_036, 39_992),
         ] {
             let file = patched(&patched(&whole, 4, &le32(&[outer])), 40, &le32(&[data]));
             assert!(warned(&file, "", "but it has 10000") == scaled(&values));
@@ -82,6 +83,65 @@ fn sizes_and_counts_that_are_too_small_in_other_uncompressed_formats() {
     ] {
         assert!(warned(&file, "", "but it has 4000") == scaled(&values));
     }
+}
+
+#[test]
+fn a_size_that_is_only_a_little_too_small_is_not_taken_for_padding() {
+    let values = noise(4000);
+    let wav = wav16(44_100, 2, &values);
+    let wav = patched(&patched(&wav, 4, &le32(&[8032])), 40, &le32(&[7996]));
+    let caf = caf(b"lpcm", [0, 2, 1, 1, 16], &[], &be16(&values));
+    let caf = patched(&caf, position(&caf, b"data") + 4, &7984_u64.to_be_bytes());
+    for file in [wav, caf] {
+        assert!(warned(&file, "", "read them all") == scaled(&values));
+    }
+    let short = patched(
+        IMA_WAV,
+        position(IMA_WAV, b"data") + 4,
+        &le32(&[5 * 2048 - 16]),
+    );
+    assert!(warned(&short, "", "read them all") == samples(IMA_WAV, ""));
+}
+
+#[test]
+fn the_second_of_two_joined_files_is_not_passed_over() {
+    let (mono, data) = (format(PCM, 1, 8000, 2, 16), le16(&noise(4000)));
+    for file in [
+        &wave64(&mono, &data),
+        &rf64(&mono, 8000, &data),
+        ALAC_CAF,
+        TONE_M4A,
+    ] {
+        assert_refused(&file.repeat(2), "a second part");
+    }
+}
+
+#[test]
+fn an_index_that_lacks_its_last_bytes_costs_little_or_nothing() {
+    let expected = samples(ALAC_M4A, "");
+    assert!(warned(&ALAC_M4A[..ALAC_M4A.len() - 4], "", "truncated") == expected);
+    let found = warned(&ALAC_CAF[..ALAC_CAF.len() - 1], "", "truncated");
+    assert!(found == expected[..2 * 2 * 4096]);
+    assert_refused(&ALAC_M4A[..position(ALAC_M4A, b"stco") + 14], "truncated");
+}
+
+#[test]
+fn mp3_in_a_wav_is_held_against_its_size() {
+    let header = patched(&format(0x55, 2, 44_100, 0, 0), 8, &le32(&[8000]));
+    let file = wav(&header, &mp3_packets()[1..].concat().repeat(4));
+    assert_refused(&file[..file.len() / 2], "--salvage");
+    warned(&file[..file.len() - 100], "", "truncated");
+}
+
+#[test]
+fn salvage_keeps_the_timing_of_damaged_adpcm() {
+    // Each block has 2,048 bytes and 2,036 frames, and starts with the number of a predictor.
+    let block = |n: usize| position(MS_WAV, b"data") + 8 + 2048 * n;
+    let file = (1..4).fold(MS_WAV.to_vec(), |file, n| patched(&file, block(n), &[99]));
+    assert_refused(&file, "--salvage");
+    let mut expected = samples(MS_WAV, "");
+    expected[2 * 2036..2 * 4 * 2036].fill(0.0);
+    assert!(warned(&file, "--salvage", "silence") == expected);
 }
 
 #[test]

@@ -19,5 +19,6 @@ mod seams;
 mod support;
 #[cfg(unix)]
 mod unix;
+mod variants;
 mod wav_input;
 mod writing;

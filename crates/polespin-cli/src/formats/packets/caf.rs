@@ -68,7 +68,8 @@ pub fn open(
     let (packets, frames) = fields.u64().zip(fields.u64()).context(DAMAGED_HEADER)?;
     let [delay, padding] = [(); 2].map(|()| u64::from(fields.u32().unwrap_or(0)).min(MAX_PADDING));
     // Some programs count a short last packet as a whole one.
-    let is_rough = frames == packets.saturating_mul(caf.packet_frames.into());
+    let is_rough = frames == packets.saturating_mul(caf.packet_frames.into())
+        && (caf.codec == CODEC_ID_ALAC || delay + padding > 0);
     let trim = Trim {
         delay,
         length: Some(frames).filter(|&frames| frames > 0 && !is_rough),

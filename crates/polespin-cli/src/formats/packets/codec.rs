@@ -7,12 +7,13 @@ use lewton::samples::InterleavedSamples;
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_OPUS, CODEC_ID_VORBIS,
+    CODEC_ID_AAC, CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_MP2, CODEC_ID_OPUS, CODEC_ID_VORBIS,
 };
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::packet::Packet;
 
 use super::aac::{self, SbrDetector};
+use super::mp2;
 use crate::audio::{SampleFormat, Spec, reorder};
 use crate::formats::fields::{Fields, Order};
 use crate::formats::{DAMAGED_HEADER, flac, guarded, unread};
@@ -45,6 +46,8 @@ pub struct Codec {
     engine: Engine,
     pub spec: Spec,
     pub layout: Option<u32>,
+    /// The decoder's channel for each bit of `layout`, if they are not in that order.
+    order: Option<&'static [usize]>,
     sbr: Option<SbrDetector>,
     /// The length of the latest sound packet, which a damaged one is taken to have too.
     packet_frames: Option<usize>,
@@ -68,6 +71,13 @@ impl Codec {
             }
             _ => open_symphonia(params)?,
         };
+        let order: Option<&[usize]> = match (params.codec, spec.channels) {
+            (CODEC_ID_OPUS | CODEC_ID_VORBIS, channels) => xiph_layout(channels).map(|it| it.1),
+            // Symphonia puts the surround pair last, against the layout that it states.
+            (CODEC_ID_ALAC, 7) => Some(&[0, 1, 2, 3, 5, 6, 4]),
+            (CODEC_ID_ALAC, 8) => Some(&[0, 1, 2, 3, 6, 7, 4, 5]),
+            _ => None,
+        };
         // SBR doubles the rate, and goes unannounced only up to 48 kHz.
         let may_have_sbr = params.codec == CODEC_ID_AAC && spec.rate_hz <= 24_000;
         Ok(Self {
@@ -77,6 +87,7 @@ impl Codec {
                 ..spec
             },
             layout,
+            order,
             sbr: may_have_sbr.then(SbrDetector::default),
             packet_frames: None,
         })
@@ -103,6 +114,9 @@ impl Codec {
                 0.0,
             );
         }
+        if let Some(order) = self.order {
+            reorder(samples, order);
+        }
         decoded
     }
 
@@ -110,6 +124,15 @@ impl Codec {
         let channels = self.spec.channels;
         match &mut self.engine {
             Engine::Symphonia(decoder) => {
+                if decoder.codec_params().codec == CODEC_ID_MP2
+                    && let Some(data) = mp2::restate(&packet.data)
+                {
+                    let packet = Packet::new(0, packet.pts, packet.dur, data);
+                    let audio = decoder.decode(&packet).ok()?;
+                    audio.copy_to_vec_interleaved(samples);
+                    *samples = samples.iter().copied().step_by(2 / channels).collect();
+                    return Some(());
+                }
                 let audio = decoder.decode(packet).ok()?;
                 let shape = (audio.spec().rate(), audio.spec().channels().count());
                 (shape == (self.spec.rate_hz, channels))
@@ -121,7 +144,6 @@ impl Codec {
                 let frames = decoder.decode(&packet.data, MAX_PACKET_SAMPLES, buffer);
                 let decoded = &buffer[..frames.ok()? * channels];
                 samples.extend(decoded.iter().map(|&x| f64::from(x)));
-                reorder_xiph(samples, channels);
                 Some(())
             }
             Engine::Vorbis(state) => {
@@ -129,7 +151,6 @@ impl Codec {
                 let decoded: InterleavedSamples<f32> =
                     read_audio_packet_generic(first, setup, &packet.data, overlap).ok()?;
                 samples.extend(decoded.samples.into_iter().map(f64::from));
-                reorder_xiph(samples, channels);
                 Some(())
             }
             Engine::Flac(decoder) => decoder.decode(&packet.data[..], samples).ok(),
@@ -167,13 +188,6 @@ fn open_vorbis(headers: &[u8]) -> Option<(Engine, u32, usize)> {
     let setup = read_header_setup(setup, channels, (first.blocksize_0, first.blocksize_1)).ok()?;
     let state = (first, setup, PreviousWindowRight::new());
     Some((Engine::Vorbis(state.into()), rate_hz, channels.into()))
-}
-
-/// Puts the channels of Vorbis or Opus in WAV's order.
-fn reorder_xiph(samples: &mut [f64], channels: usize) {
-    if let Some((_, order)) = xiph_layout(channels) {
-        reorder(samples, order);
-    }
 }
 
 fn xiph_layout(channels: usize) -> Option<(u32, &'static [usize])> {

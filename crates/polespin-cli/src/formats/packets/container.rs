@@ -2,7 +2,7 @@
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::formats::{FormatReader, Track};
-use symphonia::core::meta::{StandardTag, StandardVisualKey, Tag};
+use symphonia::core::meta::{StandardTag, StandardVisualKey, Tag, Visual};
 
 use crate::metadata::{Metadata, Picture, tags};
 use crate::notes::Notes;
@@ -29,17 +29,7 @@ pub fn read_tags(format: &mut dyn FormatReader, into: &mut Metadata, notes: &mut
         let per_track = revision.per_track.iter().map(|track| &track.metadata);
         for found in per_track.chain([&revision.media]) {
             found.tags.iter().for_each(|tag| read_tag(tag, into));
-            let pictures = found.visuals.iter().map(|visual| Picture {
-                kind: match visual.usage {
-                    Some(StandardVisualKey::FrontCover) => 3,
-                    Some(StandardVisualKey::BackCover) => 4,
-                    _ => 0,
-                },
-                media_type: visual.media_type.clone().unwrap_or_default(),
-                description: String::new(),
-                data: visual.data.to_vec(),
-            });
-            into.pictures.extend(pictures);
+            into.pictures.extend(found.visuals.iter().map(picture));
         }
         if log.pop().is_none() {
             break;
@@ -48,11 +38,29 @@ pub fn read_tags(format: &mut dyn FormatReader, into: &mut Metadata, notes: &mut
     into.tags.fill_from(older);
 }
 
+fn picture(visual: &Visual) -> Picture {
+    // Symphonia lists the kinds in ID3's order, but for "other" and number 17.
+    let kind = match visual.usage {
+        None | Some(StandardVisualKey::Other) => 0,
+        Some(usage) => usage as u8 + if usage as u8 > 15 { 2 } else { 1 },
+    };
+    let description = visual.tags.first().map(|tag| tag.raw.value.to_string());
+    Picture {
+        kind,
+        media_type: visual.media_type.clone().unwrap_or_default(),
+        description: description.unwrap_or_default(),
+        data: visual.data.to_vec(),
+    }
+}
+
 fn read_tag(tag: &Tag, into: &mut Metadata) {
     let (key, value) = (tag.raw.key.as_str(), tag.raw.value.to_string());
     match (key, &tag.std) {
         ("trkn", Some(StandardTag::TrackTotal(_))) => into.tags.add("TRACKTOTAL", &value),
         ("disk", Some(StandardTag::DiscTotal(_))) => into.tags.add("DISCTOTAL", &value),
+        // The Vorbis comment "3/12" comes once for each of its numbers.
+        (_, Some(StandardTag::TrackTotal(_) | StandardTag::DiscTotal(_)))
+            if value.contains('/') => {}
         ("gnre", Some(StandardTag::Genre(genre))) => into.tags.add("GENRE", genre),
         _ => into.tags.add(tags::from_mp4(key), &value),
     }

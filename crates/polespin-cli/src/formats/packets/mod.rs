@@ -4,6 +4,7 @@ mod aac;
 pub mod caf;
 mod codec;
 mod container;
+mod mp2;
 mod mp4;
 mod mp4_track;
 mod mpeg;

@@ -27,6 +27,7 @@ struct Format {
     code: u16,
     channels: usize,
     rate_hz: u32,
+    bytes_a_second: u32,
     /// The size of a frame, or of a block of ADPCM.
     block_bytes: usize,
     bits: usize,
@@ -39,7 +40,7 @@ struct Format {
 impl Format {
     fn parse(mut fields: Fields) -> Option<Self> {
         let (code, channels, rate_hz) = (fields.u16()?, fields.u16()?, fields.u32()?);
-        let (_bytes_a_second, block_bytes) = (fields.u32()?, fields.u16()?);
+        let (bytes_a_second, block_bytes) = (fields.u32()?, fields.u16()?);
         // The oldest form of the chunk ends here.
         let bits = fields.u16().filter(|&bits| bits > 0).map(usize::from);
         let bits = bits.unwrap_or(usize::from(block_bytes / channels.max(1)) * 8);
@@ -47,6 +48,7 @@ impl Format {
             code,
             channels: channels.into(),
             rate_hz,
+            bytes_a_second,
             block_bytes: block_bytes.into(),
             bits,
             valid_bits: bits,
@@ -203,9 +205,12 @@ pub fn open(
         if let (Some(found), Some(stated), Some(_)) = (extent.found, extent.stated, input.end()) {
             input.end_at(input.position() + found);
             if found != stated {
-                notes.alert(format!(
-                    "its header states {stated} bytes of audio, but it has {found}"
-                ));
+                // A header may state no bit rate. A low one, 32 kbit/s, overstates the loss.
+                let rate = Some(format.bytes_a_second).filter(|&rate| rate > 0);
+                let seconds = stated.saturating_sub(found) as f64 / f64::from(rate.unwrap_or(4000));
+                let fault =
+                    format!("its header states {stated} bytes of audio, but it has {found}");
+                notes.lost(Some(seconds), fault)?;
             }
         }
         return packets::open_mpeg(input, into, notes);
