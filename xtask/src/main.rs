@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 
-use crate::bundle::Cpus;
+use crate::bundle::{Cpus, Product};
 use crate::workspace::Workspace;
 
 const USAGE: &str = "\
@@ -56,11 +56,11 @@ fn run(args: &[&str]) -> Result<()> {
             Ok(())
         }
         ["bundle", options @ ..] => {
-            let cpus = compile(&["polespin"], options)?;
+            let cpus = compile(&[Product::Plugin], options)?;
             bundle::assemble(&Workspace::enter()?, cpus).map(drop)
         }
         ["dist", options @ ..] => {
-            let cpus = compile(&["polespin", "polespin-cli"], options)?;
+            let cpus = compile(&[Product::Plugin, Product::Command], options)?;
             dist::pack(&Workspace::enter()?, cpus)
         }
         ["demo", options @ ..] => demo::run(options),
@@ -68,8 +68,8 @@ fn run(args: &[&str]) -> Result<()> {
     }
 }
 
-/// Builds packages as the options of `bundle` and `dist` ask, and returns what they are for.
-fn compile<'a>(packages: &[&str], options: &[&'a str]) -> Result<Cpus<'a>> {
+/// Builds products as the options of `bundle` and `dist` ask, and returns what they are for.
+fn compile<'a>(products: &[Product], options: &[&'a str]) -> Result<Cpus<'a>> {
     let (no_build, rest): (Vec<&str>, _) =
         options.iter().partition(|option| **option == "--no-build");
     let cpus = match rest[..] {
@@ -81,8 +81,8 @@ fn compile<'a>(packages: &[&str], options: &[&'a str]) -> Result<Cpus<'a>> {
     };
     if no_build.is_empty() {
         Workspace::enter()?;
-        for package in packages {
-            bundle::compile(package, cpus)?;
+        for &product in products {
+            bundle::compile(product, cpus)?;
         }
     }
     Ok(cpus)

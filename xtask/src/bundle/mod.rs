@@ -19,20 +19,32 @@ use crate::workspace::{self, Workspace};
 pub const CLAP: &str = "Polespin.clap";
 pub const VST3: &str = "Polespin.vst3";
 
+/// What is shipped.
+#[derive(Clone, Copy)]
+pub enum Product {
+    Plugin,
+    Command,
+}
+
 /// Builds both bundles, and returns the folder that holds them.
 pub fn build(workspace: &Workspace, cpus: Cpus) -> Result<PathBuf> {
-    compile("polespin", cpus)?;
+    compile(Product::Plugin, cpus)?;
     assemble(workspace, cpus)
 }
 
-/// Builds a package for release.
-pub fn compile(package: &str, cpus: Cpus) -> Result<()> {
-    workspace::run(&mut compilation(package, cpus)?)
+/// Builds for release.
+pub fn compile(product: Product, cpus: Cpus) -> Result<()> {
+    workspace::run(&mut compilation(product, cpus)?)
 }
 
-fn compilation(package: &str, cpus: Cpus) -> Result<Command> {
+fn compilation(product: Product, cpus: Cpus) -> Result<Command> {
     let mut cargo = workspace::cargo();
-    cargo.args(["build", "--release", "--package", package]);
+    cargo.args(["build", "--release", "--package=polespin"]);
+    if let Product::Command = product {
+        // With the plugin's package named too, the converter's dependencies get the features
+        // that they had for the plugin, and the converter is not compiled a second time.
+        cargo.args(["--package=polespin-cli", "--bin=polespin"]);
+    }
     for target in cpus.targets() {
         cargo.arg(format!("--target={target}"));
     }

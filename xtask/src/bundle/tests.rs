@@ -50,7 +50,7 @@ fn each_target_has_the_module_where_vst3_hosts_look() {
 
 #[test]
 fn cargo_is_told_the_target_and_the_oldest_macos() {
-    let cargo = compilation("polespin", Cpus::Target("x86_64-apple-darwin")).unwrap();
+    let cargo = compilation(Product::Plugin, Cpus::Target("x86_64-apple-darwin")).unwrap();
     let last = cargo.get_args().last().unwrap();
     assert_eq!(last, "--target=x86_64-apple-darwin");
     let oldest = ("MACOSX_DEPLOYMENT_TARGET".as_ref(), Some("11.0".as_ref()));
@@ -62,7 +62,7 @@ fn cargo_is_told_the_target_and_the_oldest_macos() {
         "../up",
         "",
     ] {
-        assert!(compilation("polespin", Cpus::Target(target)).is_err());
+        assert!(compilation(Product::Plugin, Cpus::Target(target)).is_err());
     }
 }
 
