@@ -9,10 +9,8 @@ fn send(kind: INPUT_TYPE, event: INPUT_0) {
         Anonymous: event,
     };
     // SAFETY: this is one event, of the size that is stated.
-    assert_eq!(
-        unsafe { SendInput(1, &input, size_of::<INPUT>() as i32) },
-        1
-    );
+    let sent = unsafe { SendInput(1, &input, size_of::<INPUT>() as i32) };
+    assert_eq!(sent, 1);
 }
 
 fn mouse(flags: MOUSE_EVENT_FLAGS, dx: i32, dy: i32) {
