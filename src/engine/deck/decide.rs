@@ -17,6 +17,9 @@ use crate::engine::settings::{PatternStart, TapeSettings};
 const INTO_HIT_MS: f64 = 0.6;
 pub(super) const HIDING_MS: f64 = 5.0;
 
+/// A hit that is softer than this share of the outgoing sound hides nothing.
+const HIDING_SHARE: f32 = 0.2;
+
 impl Deck {
     /// After a reset the motor is at speed at once.
     pub(super) fn begin(&mut self, settings: &TapeSettings) {
@@ -73,18 +76,17 @@ impl Deck {
             Source::Live => (now, 1.0),
             Source::Silence => (now, 0.0),
         };
-        let near = at - self.rate.ms(HIDING_MS)..at + longest.scaled(speed);
-        let hit = self.hits.onsets(near).next().filter(|_| speed > 0.0);
+        let (from, hiding) = (now - self.lag(), self.rate.ms(HIDING_MS));
+        let peak = |start: Place| self.tape.peak(start..(start + hiding).min(self.tape.end()));
+        let near = at - hiding..at + longest.scaled(speed);
+        let hit = self
+            .hits
+            .onsets(near)
+            .find(|&hit| speed > 0.0 && peak(hit) > HIDING_SHARE * peak(from - hiding));
         let fade = hit.map_or(longest, |hit| {
             (hit - at).max(Length::ZERO).scaled(speed.recip())
         });
         let fade = fade.max(self.rate.ms(INTO_HIT_MS));
-        let from = self.player.voice.head.cursor().at;
-        let from = if self.player.voice.is_live() {
-            now
-        } else {
-            from
-        };
         if (at - from).abs() > longest && source != Source::Silence {
             self.show_splice(from, at);
         }

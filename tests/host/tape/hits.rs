@@ -1,5 +1,7 @@
 //! With a short Window, the hits inside a mix keep their rhythm.
 
+use polespin_host::signal::noise;
+
 use super::Values;
 use super::session::{SESSIONS, Session};
 use super::sounds::{assert_lands, bass, chord, over, ping, pings_in};
@@ -81,5 +83,21 @@ fn with_look_ahead_every_hit_lands_once_within_10_ms() {
                 [-10.0, 10.0],
             );
         }
+    }
+}
+
+#[test]
+fn a_soft_sound_that_sets_in_just_before_a_hit_does_not_take_its_place() {
+    let at = SESSIONS[0];
+    let hits: Vec<usize> = (1..=12).map(|beat| at.frame(beat.into())).collect();
+    let breaths = (hits.iter().zip(0..)).map(|(hit, number)| hit - 500 - 130 * number);
+    let bed = over(vec![0.0; at.frame(13.0)], &noise(1, 0.03, 4800), breaths);
+    let input = over(bed, &ping(at.rate), hits);
+    let expected: Vec<f64> = (1..=12).map(|beat| at.seconds(beat.into())).collect();
+    for ratio in [0.5, 2.0] {
+        let text = ratio.to_string();
+        let values = [("look_ahead", "on"), ("window", "60 ms"), ("ratio", &text)];
+        let times = pings_in(&at.render(&values, &input, &at.script()), ratio, at.rate);
+        assert_lands(&times, &expected, [-10.0, 10.0], &text);
     }
 }

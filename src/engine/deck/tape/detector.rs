@@ -36,8 +36,11 @@ const RISE: f32 = 3.0;
 /// The mean square, -70 dBFS, that anything quieter counts as.
 const FLOOR: f32 = 1e-7;
 
-/// The steps after a hit in which a further rise belongs to it.
+/// The steps after a hit in which a further rise belongs to it. After the first few, a much steeper
+/// one is a hit of its own: a drum just after a syllable.
 const REFRACTORY_STEPS: usize = 8 * STEPS_PER_CELL;
+const DEAF_STEPS: usize = 3 * STEPS_PER_CELL;
+const STEEP_RISE: f32 = 6.0;
 
 /// How many steps a hit may have begun before it shows.
 const RECENT_STEPS: usize = 2 * STEPS_PER_CELL;
@@ -107,7 +110,7 @@ pub struct Detector {
     /// The highest energies in memory but for the last cell, into which a slow rise may reach.
     before: Energies,
     count: usize,
-    deaf_steps: usize,
+    steps_since_hit: usize,
 }
 
 fn larger(a: Energies, b: &Energies) -> Energies {
@@ -127,7 +130,7 @@ impl Detector {
             cells: [[0.0; BANDS]; MEMORY],
             before: [FLOOR; BANDS],
             count: 0,
-            deaf_steps: 0,
+            steps_since_hit: REFRACTORY_STEPS,
         }
     }
 
@@ -139,10 +142,10 @@ impl Detector {
         for step in (1..=STEPS_PER_CELL).map(|back| self.step_back(back)) {
             window = array::from_fn(|band| window[band] + step[band] / STEPS_PER_CELL as f32);
         }
-        self.deaf_steps = self.deaf_steps.saturating_sub(1);
+        self.steps_since_hit = self.steps_since_hit.saturating_add(1);
         let onset = self.onset(&window);
         if onset.is_some() {
-            self.deaf_steps = REFRACTORY_STEPS;
+            self.steps_since_hit = 0;
         }
         let is_cell_end = self.count.is_multiple_of(STEPS_PER_CELL);
         Finding {
@@ -174,8 +177,13 @@ impl Detector {
     }
 
     fn onset(&self, window: &Energies) -> Option<Length> {
+        let (rise, is_settled) = match self.steps_since_hit {
+            ..DEAF_STEPS => return None,
+            DEAF_STEPS..REFRACTORY_STEPS => (STEEP_RISE, false),
+            _ => (RISE, true),
+        };
         let rises = |&band: &usize| {
-            window[band] > RISE * self.before[band]
+            window[band] > rise * self.before[band]
                 && window[band] > LEAST_SHARES[band] * self.before[0]
         };
         let age = |band: usize| {
@@ -183,11 +191,9 @@ impl Detector {
             let steps = (2..=RECENT_STEPS).take_while(is_up).count() + 1;
             self.step * steps as i64 + self.low_delay * i64::from(band == LOW_BAND)
         };
-        let bands = if self.deaf_steps == 0 { BANDS } else { 0 };
         // The lowpass blurs, so any other band knows the time better.
-        let sharp = (0..bands).filter(|&band| band != LOW_BAND).filter(rises);
-        (sharp.map(age).max())
-            .or_else(|| (LOW_BAND < bands && rises(&LOW_BAND)).then(|| age(LOW_BAND)))
+        let sharp = (0..BANDS).filter(|&band| band != LOW_BAND).filter(rises);
+        (sharp.map(age).max()).or_else(|| (is_settled && rises(&LOW_BAND)).then(|| age(LOW_BAND)))
     }
 
     fn end_cell(&mut self, cell: Energies) -> (bool, f32) {

@@ -89,6 +89,22 @@ impl Hits {
             .filter(move |onset| frames.contains(onset))
     }
 
+    /// A hit, or a much louder one that follows it within `masking`.
+    pub fn loudest_from(&self, onset: Place, masking: Length) -> Place {
+        let energy = |onset: Place| {
+            let cells = self.cells(onset..onset + self.cell * 2);
+            cells.fold(0.0, |most, (_, cell)| cell.envelope.max(most))
+        };
+        self.onsets(onset..onset + masking)
+            .fold(onset, |loudest, later| {
+                if energy(later) > LOUDER * energy(loudest) {
+                    later
+                } else {
+                    loudest
+                }
+            })
+    }
+
     /// The stretches in which the sound rises and that touch these frames, in order.
     pub fn attacks(&self, frames: Range<Place>) -> impl DoubleEndedIterator<Item = Range<Place>> {
         // The very start of an attack may lie in the cell before the one that shows it.

@@ -18,6 +18,9 @@ const TOLERANCE_MS: f64 = 7.0;
 /// A hit that is later than this is left behind.
 const OVERDUE_MS: f64 = 60.0;
 
+/// There is no room for a jump between two hits that are this close, so the louder is put on time.
+const MASKING_MS: f64 = 45.0;
+
 pub fn due(context: &Context) -> Option<Search> {
     if context.fades > 0 {
         return None;
@@ -72,7 +75,9 @@ fn repeat(context: &Context, mut lap: Lap) -> Option<Search> {
 /// The jump, if it is time for it, that brings the head nearer to playing `hit` at its own time.
 fn align(context: &Context, lap: Lap, hit: Place, is_due: bool) -> Option<Search> {
     let speed = context.speed;
-    let (ahead, lead_up) = (hit - context.at, (hit - context.live).scaled(speed));
+    let loudest = context.hits.loudest_from(hit, context.ms(MASKING_MS));
+    let lead_up = (loudest - context.live).scaled(speed) - (loudest - hit);
+    let ahead = hit - context.at;
     let error = ahead - lead_up;
     // Where only Keep Time has made the window short, a hit may be anywhere within it.
     let tolerance = if context.window.is_limited {
