@@ -65,7 +65,7 @@ impl Deck {
         if was != self.mode {
             let at = self.player.voice.head.cursor().at.position();
             let (position, speed) = if was == Mode::Parked {
-                (at - 0.5, 0.0)
+                (at - 0.25, 0.0)
             } else {
                 (at, 1.0)
             };

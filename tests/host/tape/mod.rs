@@ -9,6 +9,7 @@ mod motor;
 mod notes;
 mod pattern_place;
 mod pattern_sound;
+mod released;
 mod rest;
 mod scrub;
 mod session;
