@@ -25,6 +25,11 @@ pub struct Window {
 impl Window {
     pub fn new((width, height): Size) -> Result<Self> {
         let x11 = RustConnection::connect(None)?.0;
+        // Each connection is given the ids of the one before. A window manager that has yet to
+        // hear of the last window's end would take this one for it, and restore that one's size.
+        for _ in 0..fastrand::u32(..100_000) {
+            x11.generate_id()?;
+        }
         let (id, proxy, root) = (
             x11.generate_id()?,
             x11.generate_id()?,
