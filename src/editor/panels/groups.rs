@@ -26,9 +26,9 @@ impl Groups<'_> {
     /// `speed` is the tape's own, if it is playing.
     pub fn tape(&self, surface: &mut Surface, rect: Rect, snaps: &mut bool, speed: Option<f64>) {
         let params = self.params;
-        let surface = &mut surface.tinted(theme::TAPE);
-        surface.panel(rect, "TAPE");
-        let surface = &mut surface.dimmed_if(self.is_unheard());
+        let panel = &mut surface.tinted(theme::TAPE);
+        panel.panel(rect, "TAPE");
+        let surface = &mut panel.dimmed_if(self.is_unheard());
         let [left, right] = columns(rect.shrink2(vec2(8.0, 0.0)), [172.0, 360.0], 8.0);
 
         let free = &mut surface.dimmed_if(self.has_pattern);
@@ -48,33 +48,25 @@ impl Groups<'_> {
             .latch(reverse, &params.reverse, hint);
         surface.trigger(resync, &params.resync, "Crossfades the head back to live.");
 
-        self.switch_row(surface, band(right, 6.0, 20.0).shrink2(vec2(4.0, 0.0)));
+        self.switch_row(panel, band(right, 6.0, 20.0).shrink2(vec2(4.0, 0.0)));
+        let surface = &mut panel.dimmed_if(self.is_unheard());
         self.speed_row(surface, band(right, ROWS[0], KNOB_HEIGHT));
         self.timing_row(surface, band(right, ROWS[1], KNOB_HEIGHT));
     }
 
     fn switch_row(&self, surface: &mut Surface, row: Rect) {
-        let switches = [
-            (
-                &self.params.look_ahead,
-                "Adds 100 ms of latency, which the host takes out, to land every hit on time.",
-            ),
-            (
-                &self.params.keep_time,
-                "Keeps small changes of speed close to the song, and moves on its beat grid.",
-            ),
-            (
-                &self.params.auto_return,
-                "Crossfades to live once the speed is back at 1.",
-            ),
-        ];
+        let params = self.params;
         let row = row.with_min_x(row.right() - 336.0);
-        for (rect, (param, hint)) in columns(row, [101.0, 92.0, 100.0], 22.0)
-            .into_iter()
-            .zip(switches)
-        {
-            surface.switch(rect, param, hint);
-        }
+        let [look_ahead, keep_time, auto_return] = columns(row, [101.0, 92.0, 100.0], 22.0);
+        // It is never dimmed, since it delays the dry sound too.
+        let hint = "Adds 100 ms of latency, which the host takes out, to land every hit on time.";
+        surface.switch(look_ahead, &params.look_ahead, hint);
+
+        let surface = &mut surface.dimmed_if(self.is_unheard());
+        let hint = "Keeps small changes of speed close to the song, and moves on its beat grid.";
+        surface.switch(keep_time, &params.keep_time, hint);
+        let hint = "Crossfades to live once the speed is back at 1.";
+        surface.switch(auto_return, &params.auto_return, hint);
     }
 
     fn speed_row(&self, surface: &mut Surface, row: Rect) {

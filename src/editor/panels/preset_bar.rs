@@ -12,6 +12,9 @@ use crate::params::PolespinParams;
 use crate::presets::user::{Folder, Stored};
 use crate::presets::{Preset, factory};
 
+/// What the window has room for under the menu's headings. A longer list scrolls.
+const LIST_HEIGHT: f32 = 520.0;
+
 /// A line of the menu.
 #[derive(Clone, PartialEq)]
 enum Item {
@@ -144,7 +147,9 @@ impl PresetBar {
                 );
                 ScrollArea::vertical()
                     .id_salt(heading)
-                    .max_height(420.0 * unit)
+                    // Or the list would be cut at the height that egui guesses for a new popup.
+                    .min_scrolled_height(LIST_HEIGHT * unit)
+                    .max_height(LIST_HEIGHT * unit)
                     .show(ui, |ui| {
                         for item in items {
                             let selected = self.cursor.as_ref() == Some(item);

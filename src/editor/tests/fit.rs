@@ -72,6 +72,30 @@ fn controls_and_texts_stay_apart_and_inside_the_window() {
 }
 
 #[test]
+fn the_preset_menu_uses_the_windows_height_before_it_scrolls() {
+    let home = tempfile::tempdir().unwrap();
+    for number in 10..60 {
+        std::fs::write(home.path().join(format!("Mine {number}.polespin")), "").unwrap();
+    }
+    for size in [SMALLEST, LARGEST] {
+        let mut rig = Rig::open(Instance::new(), Some(Folder(home.path().into())), size);
+        rig.click("Preset");
+        let shapes = rig.harness.output().shapes.iter();
+        let shown = shapes.filter_map(|clipped| match &clipped.shape {
+            Shape::Text(text) if text.galley.text().starts_with("Mine") => {
+                Some(text.visual_bounding_rect().intersect(clipped.clip_rect))
+            }
+            _ => None,
+        });
+        let bottom = (shown.filter(Rect::is_positive)).fold(0.0, |low, text| text.max.y.max(low));
+        assert!(
+            (0.9..1.0).contains(&(bottom / size.y)),
+            "{bottom} at {size}"
+        );
+    }
+}
+
+#[test]
 fn the_corner_asks_for_a_size_within_the_limits() {
     for (by, expected) in [
         (vec2(120.0, 80.0), DEFAULT + vec2(120.0, 80.0)),
