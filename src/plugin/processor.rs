@@ -24,7 +24,7 @@ const SAMPLE_RATES: RangeInclusive<f64> = 1_000.0..=1_536_000.0;
 const PIECE_FRAMES: usize = 1024;
 
 /// How sure it is that a deactivation is only the host taking up a new latency. The tape is kept
-/// through such a restart, so that the engine can crossfade where it would else cut to silence.
+/// through such a restart, so that the engine can fade where it would otherwise cut to silence.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Restart {
     /// The sound goes on unless the song is somewhere else afterwards.

@@ -195,22 +195,29 @@ fn output_is_finite_at_rest_and_in_bypass_too() {
 
 #[test]
 fn all_sound_has_ended_when_the_reported_tail_has() {
-    for (ratio, bridge) in [(0.5, false), (1.0, true), (2.0, true)] {
+    let cases: [&[(&str, &str)]; 8] = [
+        &[("ratio", "0.5")],
+        &[("bridge", "On")],
+        &[("ratio", "2"), ("bridge", "On")],
+        &[("look_ahead", "On")],
+        &[("look_ahead", "On"), ("bypass", "On")],
+        &[("look_ahead", "On"), ("ratio", "0.5")],
+        &[("scrub", "500 ms")],
+        &[("pattern", "1")],
+    ];
+    for settings in cases {
         let mut host = host(RATE, 1);
-        host.set("ratio", ratio)
-            .set("window", "200 ms")
-            .set("bridge", bridge);
+        host.set("window", "200 ms");
+        for (id, value) in settings {
+            host.set(id, value);
+        }
         host.render_mono(&signal::noise(4, 0.5, 12_000), &Script::new());
         let tail = host.tail_frames() as usize;
-        assert!(
-            tail < 2 * RATE as usize,
-            "Ratio {ratio}: a tail of {tail} frames"
-        );
-        let output = host.render_mono(&vec![0.0; tail + 24_000], &Script::new());
-        assert!(measure::peak(&output[..tail]) > 0.01, "Ratio {ratio}");
-        assert!(
-            measure::db(measure::peak(&output[tail..])) < -120.0,
-            "Ratio {ratio}"
-        );
+        let longest = if settings[0].0 == "pattern" { 5.0 } else { 2.0 };
+        assert!((tail as f64) < longest * RATE, "{settings:?}: {tail}");
+        let output = host.render_mono(&vec![0.0; tail + 48_000], &Script::new());
+        assert!(measure::peak(&output[..tail]) > 0.01, "{settings:?}");
+        let after = measure::db(measure::peak(&output[tail..]));
+        assert!(after < -120.0, "{settings:?}: {after} dB");
     }
 }

@@ -33,6 +33,13 @@ fn pitch(samples: &[f32]) -> f64 {
     measure::frequency(samples, RATE)
 }
 
+/// The largest difference of pitch over 10 ms.
+fn worst_cents(output: &[f32], expected: &[f32]) -> f64 {
+    let pieces = output.chunks(480).zip(expected.chunks(480));
+    let cents = pieces.map(|(ours, theirs)| 1200.0 * (pitch(ours) / pitch(theirs)).log2().abs());
+    cents.fold(0.0, f64::max)
+}
+
 #[test]
 fn a_dive_with_one_point_a_block_is_the_dive_sent_frame_by_frame() {
     for frames in [SECOND, SECOND / 5] {
@@ -49,10 +56,7 @@ fn a_dive_with_one_point_a_block_is_the_dive_sent_frame_by_frame() {
                 .render_mono(&tone(frames), size, |block| {
                     Block::default().lane("ratio", [(block.len() - 1, dive(block.end - 1))])
                 });
-            let pieces = output.chunks(480).zip(expected.chunks(480));
-            let cents =
-                pieces.map(|(ours, theirs)| 1200.0 * (pitch(ours) / pitch(theirs)).log2().abs());
-            let worst = cents.fold(0.0, f64::max);
+            let worst = worst_cents(&output, &expected);
             println!("{frames} frames in blocks of {size}: {worst:.3} cents");
             assert!(
                 worst < 1.0,
@@ -60,6 +64,36 @@ fn a_dive_with_one_point_a_block_is_the_dive_sent_frame_by_frame() {
             );
         }
         assert!(pitch(&expected[frames - 480..]) < 1300.0);
+    }
+}
+
+#[test]
+fn a_pull_of_scrub_with_one_point_a_block_is_the_pull_sent_frame_by_frame() {
+    let pull = |frame: usize| 0.2 * (frame + 1) as f64 / SECOND as f64;
+    let every_frame = (0..SECOND).fold(Script::new(), |script, frame| {
+        script.at_raw(frame, "scrub", pull(frame))
+    });
+    for (glide, look_ahead) in [(0.0, 0.0), (0.0, 1.0), (0.5, 0.0)] {
+        let expected = host(RATE, 2)
+            .set_raw("glide", glide)
+            .set_raw("look_ahead", look_ahead)
+            .render_mono(&tone(SECOND), &every_frame);
+        assert!(speed(&expected) < 0.99);
+        for size in [37, 1024] {
+            let output = Vst3::new()
+                .set("glide", glide)
+                .set("look_ahead", look_ahead)
+                .render_mono(&tone(SECOND), size, |block| {
+                    Block::default().lane("scrub", [(block.len() - 1, pull(block.end - 1))])
+                });
+            let worst = worst_cents(&output[9600..], &expected[9600..]);
+            let ripple = measure::worst_band_db(&output[9600..], 2048, 4800.0..24_000.0, RATE);
+            println!("Glide {glide} in blocks of {size}: {worst:.3} cents, {ripple:.1} dBFS");
+            assert!(
+                worst < 1.0 && ripple < -80.0,
+                "{worst} cents, {ripple} dBFS"
+            );
+        }
     }
 }
 
