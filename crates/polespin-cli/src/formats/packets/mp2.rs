@@ -41,6 +41,6 @@ fn with_silent_channel(body: &[u8], rate_hz: u32) -> Vec<u8> {
         bits.resize(end, 0);
     }
     bits.extend(old);
-    let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, n)| bit << n).sum();
+    let byte = |bits: &[u8]| -> u8 { bits.iter().zip((0..8).rev()).map(|(bit, n)| bit << n).sum() };
     bits.chunks(8).map(byte).collect()
 }
