@@ -50,16 +50,15 @@ impl<S: Simd> Vector<S> for f64x4<S> {
 
     #[inline(always)]
     fn sum(self, _: S) -> f64 {
-        let (low, high) = self.split();
-        let halves = low + high;
-        halves[0] + halves[1]
+        let (low, high) = (self + self.slide_within_blocks::<1>(self)).split();
+        (low + high)[0]
     }
 
     #[inline(always)]
     fn sum_two(simd: S, [a, b]: [Self; 2], to: &mut [f64; 2], add: bool) {
-        let ((a_low, a_high), (b_low, b_high)) = (a.split(), b.split());
-        let (a, b): (f64x2<S>, _) = (a_low + a_high, b_low + b_high);
-        put(simd, add_apart(a.zip_low(b), a.zip_high(b)), to, add);
+        let is_even = <Self as SimdBase<S>>::Mask::from_bitmask(simd, 0x5);
+        let (low, high) = add_apart(is_even.select(a, b), a.slide_within_blocks::<1>(b)).split();
+        put(simd, low + high, to, add);
     }
 }
 

@@ -16,6 +16,15 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    /// The frames of a stretch with its margins.
+    pub fn rows(self) -> usize {
+        self.stretch_frames + 2 * self.margin
+    }
+
+    pub fn block_samples(self) -> usize {
+        self.tracks * self.stretch_frames + 2 * self.margin * self.channels
+    }
+
     /// Copies the tracks from `first_track` on into the lanes of `rows`.
     pub fn gather<E: Lane>(self, first_track: usize, block: &[E], rows: &mut [E]) {
         match self.channels {
@@ -34,10 +43,7 @@ impl Layout {
 
     /// For mono and stereo, whose tracks fill exactly one row. Stores to one cache line are fastest.
     fn gather_whole_rows<E: Lane, const CHANNELS: usize>(self, block: &[E], rows: &mut [E]) {
-        let (frames, count) = (
-            block.as_chunks::<CHANNELS>().0,
-            self.stretch_frames + 2 * self.margin,
-        );
+        let (frames, count) = (block.as_chunks::<CHANNELS>().0, self.rows());
         let stretch = |index: usize| {
             &frames[index % (E::LONG_LANES / CHANNELS) * self.stretch_frames..][..count]
         };
@@ -79,7 +85,7 @@ impl Layout {
 
     #[inline(always)]
     fn for_each_run<E: Lane>(self, first_track: usize, mut visit: impl FnMut(Run)) {
-        let rows = self.stretch_frames + 2 * self.margin;
+        let rows = self.rows();
         let lanes = E::LONG_LANES.min(self.tracks - first_track);
         let width = 2 - self.channels % 2;
         for row in (0..rows).step_by(TILE_ROWS) {

@@ -23,8 +23,8 @@ use stretches::Stretches;
 /// rejection is at least as high. What lies before and after the stream counts as silence, and so
 /// does a sample that is not finite.
 ///
-/// It looks ahead, works in blocks of some 10,000 frames and allocates, so it is not for
-/// the audio thread. Its memory does not grow with the stream: under 2 MB for stereo at common
+/// It looks ahead, works in blocks of some tens of thousands of frames and allocates, so it is not
+/// for the audio thread. Its memory does not grow with the stream: under 2 MB for stereo at common
 /// rates, and at most 10 MB in any case. The output does not depend on how the input is cut up.
 ///
 /// ```

@@ -33,9 +33,11 @@ pub(super) struct Stretches<E: Lane> {
     /// The frames before and after a stretch that belong to its tracks.
     margins: Frames,
     /// A block with its margins, interleaved. That of the stream's first block is silent.
-    input: Box<[E]>,
+    ///
+    /// All buffers grow only as they are needed, so that a short clip is cheap.
+    input: Vec<E>,
     filled_frames: usize,
-    output: Box<[E]>,
+    output: Vec<E>,
     /// The output frames before the stream's start that are still in `output`.
     hidden_frames: usize,
     input_rows: Aligned<E>,
@@ -67,8 +69,6 @@ impl<E: Lane> Stretches<E> {
             Form::Up => (margin, 0),
             Form::Down => (0, margin),
         };
-        let block = |period, margin| (stretches * periods * period + 2 * margin) * channels;
-        let rows = |period, margin| (periods * period + 2 * margin) * lanes;
         Some(Self {
             passes,
             ratio,
@@ -79,12 +79,12 @@ impl<E: Lane> Stretches<E> {
                 input: input_margin,
                 output: output_margin,
             },
-            input: vec![E::default(); block(input, input_margin)].into(),
+            input: Vec::new(),
             filled_frames: input_margin,
-            output: vec![E::default(); block(output, output_margin)].into(),
+            output: Vec::new(),
             hidden_frames: output_margin,
-            input_rows: Aligned::zeros(rows(input, input_margin)),
-            output_rows: Aligned::zeros(rows(output, output_margin)),
+            input_rows: Aligned::zeros(0),
+            output_rows: Aligned::zeros(0),
         })
     }
 
@@ -97,12 +97,15 @@ impl<E: Lane> Stretches<E> {
         sink: &mut dyn Write<E>,
     ) -> usize {
         let mut given = 0;
+        let block = self.layouts().input.block_samples();
         while frames > 0 {
-            let room = &mut self.input[self.filled_frames * self.channels..];
-            let read = frames.min(room.len() / self.channels);
-            source.read(level, read, &mut room[..read * self.channels]);
+            let start = self.filled_frames * self.channels;
+            let read = frames.min((block - start) / self.channels);
+            let end = start + read * self.channels;
+            grow(&mut self.input, end.next_power_of_two().min(block));
+            source.read(level, read, &mut self.input[start..end]);
             (frames, self.filled_frames) = (frames - read, self.filled_frames + read);
-            if self.filled_frames * self.channels == self.input.len() {
+            if end == block {
                 given += self.convert_block(level, usize::MAX, sink);
             }
         }
@@ -112,14 +115,29 @@ impl<E: Lane> Stretches<E> {
     /// Gives `frames` more, with silence for input.
     pub fn finish(&mut self, level: Level, mut frames: usize, sink: &mut dyn Write<E>) {
         while frames > 0 {
-            self.input[self.filled_frames * self.channels..].fill(E::default());
             // A short clip need not pay for a whole block.
             let period = self.ratio.output_frames() as usize;
             let needed = (frames + self.hidden_frames).div_ceil(self.stretches * period);
             let held = (self.filled_frames - self.margins.input)
                 .div_ceil(self.stretches * self.ratio.input_frames() as usize);
             self.periods = self.periods.min(needed.max(held));
+            let block = self.layouts().input.block_samples();
+            grow(&mut self.input, block);
+            self.input[self.filled_frames * self.channels..block].fill(E::default());
             frames -= self.convert_block(level, frames, sink);
+        }
+    }
+
+    fn layouts(&self) -> Frames<Layout> {
+        let layout = |period: u64, margin| Layout {
+            channels: self.channels,
+            tracks: self.stretches * self.channels,
+            stretch_frames: self.periods * period as usize,
+            margin,
+        };
+        Frames {
+            input: layout(self.ratio.input_frames(), self.margins.input),
+            output: layout(self.ratio.output_frames(), self.margins.output),
         }
     }
 
@@ -130,17 +148,17 @@ impl<E: Lane> Stretches<E> {
         most_frames: usize,
         sink: &mut dyn Write<E>,
     ) -> usize {
-        let (channels, tracks) = (self.channels, self.stretches * self.channels);
-        let lanes = E::LONG_LANES;
-        let layout = |period: u64, margin| Layout {
-            channels,
-            tracks,
-            stretch_frames: self.periods * period as usize,
-            margin,
-        };
-        let input = layout(self.ratio.input_frames(), self.margins.input);
-        let output = layout(self.ratio.output_frames(), self.margins.output);
-        for first_track in (0..tracks).step_by(lanes) {
+        let (channels, Frames { input, output }) = (self.channels, self.layouts());
+        grow(&mut self.output, output.block_samples());
+        for (rows, layout) in [
+            (&mut self.input_rows, input),
+            (&mut self.output_rows, output),
+        ] {
+            if rows.len() < layout.rows() * E::LONG_LANES {
+                *rows = Aligned::zeros(layout.rows() * E::LONG_LANES);
+            }
+        }
+        for first_track in (0..input.tracks).step_by(E::LONG_LANES) {
             input.gather(first_track, &self.input, &mut self.input_rows);
             let (from, to) = (&mut self.input_rows, &mut self.output_rows);
             self.passes.run(level, self.periods, from, to);
@@ -165,5 +183,13 @@ impl<E: Lane> Stretches<E> {
             self.output[2 * output.margin * channels..].fill(E::default());
         }
         given
+    }
+}
+
+/// Adds silence, up to `samples` if it holds fewer.
+fn grow<E: Lane>(buffer: &mut Vec<E>, samples: usize) {
+    if let Some(more @ 1..) = samples.checked_sub(buffer.len()) {
+        buffer.reserve_exact(more);
+        buffer.resize(samples, E::default());
     }
 }

@@ -34,9 +34,17 @@ pub(super) struct Buffers {
 
 /// Clears only as much of `buffer` as has not been used before.
 #[inline]
-fn grown<E: Lane>(buffer: &mut ArrayVec<E, STACK_SAMPLES>, samples: usize) -> &mut [E] {
-    for _ in buffer.len() / STEP..samples.div_ceil(STEP) {
-        append(buffer, &[E::default(); STEP]);
+fn grown<E: Lane>(
+    level: Level,
+    buffer: &mut ArrayVec<E, STACK_SAMPLES>,
+    samples: usize,
+) -> &mut [E] {
+    if buffer.len() < samples {
+        vectorised!(avx512: false, level, _simd => {
+            for _ in buffer.len() / STEP..samples.div_ceil(STEP) {
+                append(buffer, &[E::default(); STEP]);
+            }
+        });
     }
     buffer
 }
@@ -63,10 +71,15 @@ impl Engine {
         self.hand_over(piece.method);
         let samples = (1 + piece.frames + piece.crossings) * self.channels();
         if let Some(table) = self.single_table.filter(|_| piece.is_single) {
-            let buffer = grown(&mut buffers.single, samples);
+            let buffer = grown(self.level, &mut buffers.single, samples);
             self.convert_single(piece, table, buffer, source, sink);
         } else if self.buffer.is_empty() {
-            self.convert_double(piece, grown(&mut buffers.double, samples), source, sink);
+            self.convert_double(
+                piece,
+                grown(self.level, &mut buffers.double, samples),
+                source,
+                sink,
+            );
         } else {
             let mut buffer = std::mem::take(&mut self.buffer);
             self.convert_double(piece, &mut buffer, source, sink);
