@@ -103,9 +103,18 @@ impl<'a, T: Float> Probe<'a, T> {
         output.split_off(output.len() - MEASURED_FRAMES)
     }
 
+    /// A resampler that holds back a long block gets more input, until enough has come out.
     fn convert(&self, signal: impl Fn(f64) -> f64) -> (Vec<f64>, Moved) {
         let ticks = SETTLING_TICKS + 3.0 * MEASURED_FRAMES as f64;
+        let least = (SETTLING_TICKS + MEASURED_FRAMES as f64) / self.job.speed().min(1.0);
         let frames = (ticks * self.job.speed().max(1.0)) as usize;
+        (0..6)
+            .map(|doublings| self.convert_frames(&signal, frames << doublings))
+            .find(|(output, _)| output.len() as f64 >= least)
+            .expect("it holds back less than that")
+    }
+
+    fn convert_frames(&self, signal: impl Fn(f64) -> f64, frames: usize) -> (Vec<f64>, Moved) {
         let input: Vec<T> = (0..frames).map(|n| T::coerce(signal(n as f64))).collect();
         let mut output = vec![T::default(); self.job.output_room(frames)];
         let mut resampler = (self.setting.build)(self.job).expect("it was built for the race");
