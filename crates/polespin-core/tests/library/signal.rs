@@ -58,8 +58,10 @@ pub fn extremes(values: impl Iterator<Item = f64>) -> (f64, f64) {
 
 /// A mono sine of amplitude 1, with `frequency` in cycles a frame.
 pub fn tone(frequency: f64, frames: usize) -> Vec<f64> {
+    // What the product loses in rounding is put back, or a long tone would be noisier than `Master`.
+    let cycles = |n: f64| (frequency * n).fract() + frequency.mul_add(n, -(frequency * n));
     (0..frames)
-        .map(|n| (TAU * (frequency * n as f64).fract()).sin())
+        .map(|n| (TAU * cycles(n as f64)).sin())
         .collect()
 }
 
