@@ -3,6 +3,8 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export CARGO_TARGET_DIR=$PWD/target PYTHONDONTWRITEBYTECODE=1 CARGO_INCREMENTAL=0
+# Less work in all, and the steps that overlap keep the other cores busy.
+export CARGO_PROFILE_DEV_CODEGEN_UNITS=1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=1
 
 # The cross compiler, and a Wine disk for each checkout. A disk holds a link to /, so it is kept
 # out of the checkout, where tools that follow links would find it.
