@@ -69,6 +69,25 @@ fn no_corner_clicks() {
     }
 }
 
+#[test]
+fn random_drawings_do_not_click() {
+    let input = faded_in(&sine(220.0, 1.0, RATE, frames(2.5)));
+    for seed in 0..24 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let count = [3, 8, 30][seed as usize % 3];
+        let mut times: Vec<f64> = (0..count).map(|_| random.f64()).collect();
+        times.sort_by(f64::total_cmp);
+        let point = |time| {
+            let (lag, bend) = (random.f64().powi(3), 2.0 * random.f64() - 1.0);
+            format!("{time} {lag} bend {bend}")
+        };
+        let points: Vec<String> = times.into_iter().map(point).collect();
+        let mut host = drawn(1, &format!("1/2: {}", points.join("; ")), &[]);
+        let click = click_db(&host.render_mono(&input, &song())[frames(1.2)..]);
+        assert!(click < -80.0, "seed {seed}: {click} dB");
+    }
+}
+
 fn faded_in(samples: &[f32]) -> Vec<f32> {
     let gain = |frame: usize| (frame.min(2400) as f32 / 2400.0 * std::f32::consts::FRAC_PI_2).sin();
     (samples.iter().enumerate())

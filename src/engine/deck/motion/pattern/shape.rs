@@ -11,6 +11,10 @@ pub const SLOPES: RangeInclusive<f64> = -7.000_001..=9.000_001;
 /// A larger step of speed cannot be rounded in a corner's time without a click, so it is a break.
 const LARGEST_STEP: f64 = 2.000_001;
 
+/// A bend that changes the speed by more than this in a quarter note would click: the head waits and
+/// then splices. At 120 BPM it is one in a millisecond.
+const SHARPEST_BEND: f64 = 500.0;
+
 /// A shorter segment is a vertical edge, and a smaller difference of lag or speed is none.
 const SHORTEST: f64 = 1e-5;
 const SAME: f64 = 1e-7;
@@ -137,12 +141,15 @@ impl Shape {
             curvature: 2.0 * rise * from.bend / (span * span),
             run: 0..0,
         };
-        let playable = if whole.curvature == 0.0 {
-            from.time..if SLOPES.contains(&whole.slope) {
-                to.time
-            } else {
-                from.time
-            }
+        let quarters = match self.length {
+            NoteLength::Quarters(quarters) => quarters,
+            NoteLength::Bars(bars) => 4.0 * f64::from(bars),
+        };
+        let is_straight = whole.curvature == 0.0;
+        let playable = if is_straight && SLOPES.contains(&whole.slope) {
+            from.time..to.time
+        } else if is_straight || whole.curvature.abs() > SHARPEST_BEND * quarters {
+            from.time..from.time
         } else {
             let time_of = |slope: &f64| from.time + (slope - whole.slope) / whole.curvature;
             let [a, b] = [SLOPES.start(), SLOPES.end()]
