@@ -5,7 +5,7 @@ use polespin_host::measure::{db, peak, residual_db, rms};
 use polespin_host::signal::{noise, sine};
 
 use super::session::compensated;
-use super::sounds::{click_db, drums};
+use super::sounds::{click_db, drums, faded_in};
 use super::{between, drawn, frames, host_with};
 use crate::RATE;
 use crate::state::set_pattern;
@@ -46,7 +46,6 @@ fn no_slot_clicks() {
         for (bpm, look_ahead) in [(171.0, false), (120.0, slot % 2 == 0)] {
             let mut host = host_with(RATE, 1, &[]);
             host.set("pattern", slot).set("look_ahead", look_ahead);
-            // A tone that is switched on is a click itself, which some patterns repeat.
             let script = Script::new().playing(bpm, RATE);
             let output = compensated(&mut host, &faded_in(&input), &script);
             let click = click_db(between(&output, 0.0, 2.8));
@@ -86,13 +85,6 @@ fn random_drawings_do_not_click() {
         let click = click_db(&host.render_mono(&input, &song())[frames(1.2)..]);
         assert!(click < -80.0, "seed {seed}: {click} dB");
     }
-}
-
-fn faded_in(samples: &[f32]) -> Vec<f32> {
-    let gain = |frame: usize| (frame.min(2400) as f32 / 2400.0 * std::f32::consts::FRAC_PI_2).sin();
-    (samples.iter().enumerate())
-        .map(|(frame, x)| x * gain(frame).powi(4))
-        .collect()
 }
 
 #[test]

@@ -53,6 +53,14 @@ pub fn over(mut bed: Vec<f32>, sound: &[f32], starts: impl IntoIterator<Item = u
     bed
 }
 
+/// A tone that is switched on is a click itself, which a head that goes back would play again.
+pub fn faded_in(samples: &[f32]) -> Vec<f32> {
+    let gain = |frame: usize| (frame.min(2400) as f32 / 2400.0 * std::f32::consts::FRAC_PI_2).sin();
+    (samples.iter().enumerate())
+        .map(|(frame, x)| x * gain(frame).powi(4))
+        .collect()
+}
+
 /// Kicks and snares in turn, one every so many frames.
 pub fn drums(every: usize, frames: usize) -> Vec<f32> {
     let hiss = noise(3, 1.0, frames);

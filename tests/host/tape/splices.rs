@@ -46,6 +46,11 @@ fn on_a_tone_from_50_hz_up_the_level_dips_less_than_1_db() {
 
 #[test]
 fn no_splice_raises_a_tone_by_over_3_db() {
+    for hz in [110.0, 440.0, 1000.0] {
+        let input = sine(hz, 0.5, RATE, frames(0.5));
+        let rise = db(peak(&render(&[("ratio", "4")], &input, &Script::new())) / 0.5);
+        assert!(rise < 3.0, "{hz} Hz from a reset: {rise} dB");
+    }
     let mut random = fastrand::Rng::with_seed(4);
     for case in 0..120 {
         let input = sine(30.0 * 100f64.powf(random.f64()), 0.5, RATE, frames(0.7));

@@ -3,8 +3,9 @@
 use polespin_host::Script;
 use polespin_host::signal::sine;
 
-use super::sounds::click_db;
-use super::{Values, frames, render};
+use super::session::compensated;
+use super::sounds::{click_db, faded_in};
+use super::{Values, between, frames, host_with, render};
 use crate::RATE;
 
 /// Moves a control there and back on a full-scale tone: slowly, and again before it has arrived.
@@ -88,5 +89,40 @@ fn mix_gain_and_bypass_do_not_click() {
         assert_clean(values, "mix", "0 %", "100 %");
         assert_clean(values, "gain", "12 dB", "-24 dB");
         assert_clean(values, "bypass", "on", "off");
+    }
+}
+
+#[test]
+fn the_motions_hand_over_to_each_other_without_a_click_and_come_to_rest() {
+    const CHOICES: [(&str, &[&str]); 9] = [
+        ("ratio", &["1", "0.5", "1.02", "2"]),
+        ("reverse", &["off", "off", "on"]),
+        ("stop", &["off", "off", "on"]),
+        ("pattern", &["off", "off", "off", "1", "3", "4", "6"]),
+        ("pattern_start", &["Song", "Now", "Hit"]),
+        ("scrub", &["0 ms", "0 ms", "30 ms", "300 ms"]),
+        ("sync", &["off", "1/8", "1 bar"]),
+        ("wow", &["0 %", "2 %"]),
+        ("keep_time", &["on", "off"]),
+    ];
+    let input = faded_in(&sine(440.0, 1.0, RATE, frames(6.0)));
+    for seed in 0..10 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let script = (0..30).fold(Script::new().playing(120.0, RATE), |script, _| {
+            let (id, values) = CHOICES[random.usize(..CHOICES.len())];
+            let value = values[random.usize(..values.len())];
+            script.at(random.usize(frames(1.0)..frames(3.0)), id, value)
+        });
+        let script = (CHOICES.iter()).fold(script, |script, (id, values)| {
+            script.at(frames(3.0), id, values[0])
+        });
+        let mut host = host_with(RATE, 1, &[("stop_time", "100 ms"), ("start_time", "80 ms")]);
+        let output = compensated(host.set("look_ahead", seed % 2 == 1), &input, &script);
+        let click = click_db(between(&output, 0.9, 3.5));
+        assert!(click < -80.0, "seed {seed}: {click} dB");
+        assert!(
+            between(&output, 5.5, 6.0) == between(&input, 5.5, 6.0),
+            "seed {seed}"
+        );
     }
 }

@@ -8,6 +8,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use super::loops::sum_over;
 use super::{Length, SampleRate};
+use crate::engine::settings::MAX_CHANNELS;
 
 pub const STEPS_PER_CELL: usize = 4;
 
@@ -104,6 +105,8 @@ pub struct Detector {
     low_delay: Length,
     means: usize,
     filters: Filters,
+    /// The last frame that was taken in.
+    last: [f32; MAX_CHANNELS],
     /// Rings of the last steps' and cells' mean squares.
     steps: [Energies; RECENT_STEPS],
     cells: [Energies; MEMORY],
@@ -126,6 +129,7 @@ impl Detector {
             low_delay: rate.ms(LOW_DELAY_MS),
             means,
             filters: Filters::new(rate.0 * means as f64 / step.frames()),
+            last: [0.0; MAX_CHANNELS],
             steps: [[0.0; BANDS]; RECENT_STEPS],
             cells: [[0.0; BANDS]; MEMORY],
             before: [FLOOR; BANDS],
@@ -161,7 +165,12 @@ impl Detector {
     fn measure(&mut self, samples: &[f32], channels: usize) -> Energies {
         let later = &samples[channels..];
         let whole = sum_over(samples, samples, |x, _| x * x) as f32;
-        let steps = sum_over(later, &samples[..later.len()], |x, y| (x - y) * (x - y)) as f32;
+        let mut steps = sum_over(later, &samples[..later.len()], |x, y| (x - y) * (x - y)) as f32;
+        for ((last, first), &next) in
+            (self.last.iter_mut().zip(samples)).zip(&samples[later.len()..])
+        {
+            steps += (first - std::mem::replace(last, next)).powi(2);
+        }
         let per_sample = 1.0 / samples.len() as f32;
         let mut means = [0.0; MEANS_PER_STEP];
         let scale = per_sample * self.means as f32;
@@ -187,7 +196,9 @@ impl Detector {
                 && window[band] > LEAST_SHARES[band] * self.before[0]
         };
         let age = |band: usize| {
-            let is_up = |&back: &usize| self.step_back(back)[band] > 1.5 * self.before[band];
+            // Single steps of noise swing widely, so one must also hold a part of the hit.
+            let least = 1.5 * self.before[band] + 0.1 * window[band];
+            let is_up = |&back: &usize| self.step_back(back)[band] > least;
             let steps = (2..=RECENT_STEPS).take_while(is_up).count() + 1;
             self.step * steps as i64 + self.low_delay * i64::from(band == LOW_BAND)
         };
