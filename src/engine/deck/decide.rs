@@ -20,6 +20,10 @@ pub(super) const HIDING_MS: f64 = 5.0;
 /// A hit that is softer than this share of the outgoing sound hides nothing.
 const HIDING_SHARE: f32 = 0.2;
 
+/// Nor does a swell: a sound that starts under this share of the peak that it reaches in this time.
+const SUDDEN_SHARE: f32 = 0.6;
+const SWELL_MS: f64 = 20.0;
+
 impl Deck {
     /// After a reset the motor is at speed at once.
     pub(super) fn begin(&mut self, settings: &TapeSettings) {
@@ -77,12 +81,17 @@ impl Deck {
             Source::Silence => (now, 0.0),
         };
         let (from, hiding) = (now - self.lag(), self.rate.ms(HIDING_MS));
-        let peak = |start: Place| self.tape.peak(start..(start + hiding).min(self.tape.end()));
+        let peak = |start: Place, length| {
+            let end = self.tape.end().min(start + length);
+            self.tape.peak(start..end)
+        };
+        let hides = |&hit: &Place| {
+            let start = peak(hit, hiding);
+            start > HIDING_SHARE * peak(from - hiding, hiding)
+                && start > SUDDEN_SHARE * peak(hit, self.rate.ms(SWELL_MS))
+        };
         let near = at - hiding..at + longest.scaled(speed);
-        let hit = self
-            .hits
-            .onsets(near)
-            .find(|&hit| speed > 0.0 && peak(hit) > HIDING_SHARE * peak(from - hiding));
+        let hit = self.hits.onsets(near).filter(|_| speed > 0.0).find(hides);
         let fade = hit.map_or(longest, |hit| {
             (hit - at).max(Length::ZERO).scaled(speed.recip())
         });

@@ -74,8 +74,10 @@ fn a_free_head_uses_its_window_and_never_passes_live() {
     for speed in [0.125, 0.5, 1.25, 2.0, 8.0] {
         let lags = free_course(&hits, speed, RATE.ms(500.0)).into_iter();
         let lags: Vec<f64> = lags.map(|(live, at)| (live - at).frames() / 48.0).collect();
-        // A fast head jumps back by a Window from the lag that it needs for the crossfade.
-        let most = 540.0 + 10.0 * speed;
+        // A fast head jumps back by a Window from the lag that it needs: 30 ms of crossfade, what it
+        // gains during that and until the next decision, and 12 ms to see an attack coming.
+        let gain = 30.0 * (1.0 - 1.0 / speed) + 273.0 / 48.0 * (speed - 1.0);
+        let most = 500.0 + if speed > 1.0 { 42.1 + gain } else { 40.0 };
         assert!(lags.iter().all(|ms| (0.0..most).contains(ms)), "{speed}");
         assert!(lags.iter().any(|&ms| ms > 470.0), "{speed}");
     }

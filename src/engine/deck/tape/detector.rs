@@ -107,9 +107,12 @@ pub struct Detector {
     filters: Filters,
     /// The last frame that was taken in.
     last: [f32; MAX_CHANNELS],
-    /// Rings of the last steps' and cells' mean squares.
+    /// A ring of the last steps' mean squares.
     steps: [Energies; RECENT_STEPS],
+    /// For each of the last cells, and for this one, the highest energies of any cell's worth of
+    /// steps that ends in it. A pulse then counts whole also where it straddles two cells.
     cells: [Energies; MEMORY],
+    cell: Energies,
     /// The highest energies in memory but for the last cell, into which a slow rise may reach.
     before: Energies,
     count: usize,
@@ -132,6 +135,7 @@ impl Detector {
             last: [0.0; MAX_CHANNELS],
             steps: [[0.0; BANDS]; RECENT_STEPS],
             cells: [[0.0; BANDS]; MEMORY],
+            cell: [0.0; BANDS],
             before: [FLOOR; BANDS],
             count: 0,
             steps_since_hit: REFRACTORY_STEPS,
@@ -146,6 +150,7 @@ impl Detector {
         for step in (1..=STEPS_PER_CELL).map(|back| self.step_back(back)) {
             window = array::from_fn(|band| window[band] + step[band] / STEPS_PER_CELL as f32);
         }
+        self.cell = larger(self.cell, &window);
         self.steps_since_hit = self.steps_since_hit.saturating_add(1);
         let onset = self.onset(&window);
         if onset.is_some() {
@@ -154,7 +159,7 @@ impl Detector {
         let is_cell_end = self.count.is_multiple_of(STEPS_PER_CELL);
         Finding {
             onset,
-            cell: is_cell_end.then(|| self.end_cell(window)),
+            cell: is_cell_end.then(|| self.end_cell()),
         }
     }
 
@@ -202,12 +207,20 @@ impl Detector {
             let steps = (2..=RECENT_STEPS).take_while(is_up).count() + 1;
             self.step * steps as i64 + self.low_delay * i64::from(band == LOW_BAND)
         };
-        // The lowpass blurs, so any other band knows the time better.
-        let sharp = (0..BANDS).filter(|&band| band != LOW_BAND).filter(rises);
-        (sharp.map(age).max()).or_else(|| (is_settled && rises(&LOW_BAND)).then(|| age(LOW_BAND)))
+        // The lowpass blurs, so it tells the time only of a hit with no treble. That shows late in
+        // the whole signal, under whatever else is playing.
+        let is_bright = (1..BANDS).any(|band| band != LOW_BAND && rises(&band));
+        let is_low =
+            rises(&LOW_BAND) || (rises(&0) && window[LOW_BAND] > rise * self.before[LOW_BAND]);
+        let counts = |&band: &usize| match band {
+            LOW_BAND => is_low && is_settled && !is_bright,
+            _ => rises(&band),
+        };
+        (0..BANDS).filter(counts).map(age).max()
     }
 
-    fn end_cell(&mut self, cell: Energies) -> (bool, f32) {
+    fn end_cell(&mut self) -> (bool, f32) {
+        let cell = std::mem::take(&mut self.cell);
         let slot = self.count / STEPS_PER_CELL % MEMORY;
         let last = self.cells[(slot + MEMORY - 1) % MEMORY];
         let memory = larger(self.before, &last);
