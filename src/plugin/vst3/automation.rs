@@ -1,7 +1,7 @@
 //! VST3 automation: points are the ends of straight segments, and steps on a switch or a list.
 //!
-//! The engine takes one set of values for each call, so a segment is played as short steps. Each
-//! holds the value of its middle, and they fall on a grid that does not move with the blocks.
+//! The engine takes one set of values for each call, so a segment is played as short steps.
+//! They fall on a grid that does not move with the blocks.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -16,11 +16,38 @@ use crate::plugin::values::{Block, Value, Values, numeric_id};
 /// Room for a queue for every parameter.
 const MOST_LANES: usize = 64;
 
-/// The longest step. The engine smooths every continuous control over far more than this.
-const STEP_FRAMES: u64 = 16;
+/// How a parameter's segments are cut into steps.
+#[derive(Clone, Copy)]
+struct Stepping {
+    most_frames: u64,
+    /// The largest change of position that one step may make.
+    most_change: f64,
+    /// The point whose value a step holds, from 0 at its first frame to 1 at its last.
+    held_at: f64,
+}
 
-/// Half a cent of Ratio's six octaves. Its steps are made short enough to stay within that.
-const RATIO_STEP: f64 = 1.0 / 14_400.0;
+impl Stepping {
+    /// The engine smooths every continuous control over far more than one of these steps.
+    const USUAL: Self = Self {
+        most_frames: 16,
+        most_change: f64::INFINITY,
+        held_at: 0.5,
+    };
+
+    /// Within half a cent of its six octaves.
+    const RATIO: Self = Self {
+        most_change: 1.0 / 14_400.0,
+        ..Self::USUAL
+    };
+
+    /// The engine draws its own line towards each value, whose slope is heard as pitch. Longer
+    /// steps would bend that, and the value of a step's middle would make it early.
+    const SCRUB: Self = Self {
+        most_frames: 8,
+        held_at: 0.0,
+        ..Self::USUAL
+    };
+}
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -45,8 +72,7 @@ struct Lane<'a> {
     unread: std::ops::Range<i32>,
     from: Point,
     to: Option<Point>,
-    /// The largest change that one step may make.
-    tolerance: f64,
+    stepping: Stepping,
     due: Option<usize>,
 }
 
@@ -69,15 +95,13 @@ impl Lane<'_> {
             return self.from.position;
         };
         let slope = (to.position - self.from.position) / (to.frame - self.from.frame) as f64;
-        let step = 1
-            << ((self.tolerance / slope.abs()) as u64)
-                .clamp(1, STEP_FRAMES)
-                .ilog2();
+        let frames = (self.stepping.most_change / slope.abs()) as u64;
+        let step = 1 << frames.clamp(1, self.stepping.most_frames).ilog2();
         let next = frame + (step - (clock + frame as u64) % step) as usize;
         let next = next.min(to.frame as usize);
         self.due = Some(next);
-        let middle = (frame + next - 1) as f64 / 2.0;
-        let position = self.from.position + slope * (middle - self.from.frame as f64);
+        let held = frame as f64 + self.stepping.held_at * (next - 1 - frame) as f64;
+        let position = self.from.position + slope * (held - self.from.frame as f64);
         passed(position);
         position
     }
@@ -90,6 +114,7 @@ pub(super) struct Automation {
     /// The frames played.
     clock: AtomicU64,
     ratio_id: u32,
+    scrub_id: u32,
 }
 
 impl Automation {
@@ -99,6 +124,7 @@ impl Automation {
             last: values.all().iter().map(|_| f32::NAN.into()).collect(),
             clock: AtomicU64::new(0),
             ratio_id: numeric_id("ratio"),
+            scrub_id: numeric_id("scrub"),
         }
     }
 
@@ -160,10 +186,10 @@ impl Automation {
                     position,
                 },
                 to: None,
-                tolerance: if value.id == self.ratio_id {
-                    RATIO_STEP
-                } else {
-                    f64::INFINITY
+                stepping: match value.id {
+                    id if id == self.ratio_id => Stepping::RATIO,
+                    id if id == self.scrub_id => Stepping::SCRUB,
+                    _ => Stepping::USUAL,
                 },
                 due: Some(0),
             };
