@@ -14,6 +14,10 @@ pub(super) struct Claims {
     /// Whether that widget is a text field.
     pub typing: bool,
     /// Whether Tab leads into the editor, though the host has the keyboard's focus.
+    #[cfg_attr(
+        target_os = "macos",
+        expect(dead_code, reason = "no focus is moved there")
+    )]
     pub entry_by_tab: bool,
 }
 

@@ -72,6 +72,10 @@ pub enum Route {
 
 impl Claims {
     /// Whether the editor needs the keyboard's focus.
+    #[cfg_attr(
+        target_os = "macos",
+        expect(dead_code, reason = "no focus is moved there")
+    )]
     pub fn any(&self) -> bool {
         let claimed = self.keys.len() + self.characters.len() + self.shortcuts.len();
         self.focused || claimed > 0
