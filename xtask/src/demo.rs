@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use polespin_host::{Audio, Host, Library, MUSIC_BPM, Script, measure, music};
 
-use crate::bundle::{self, CLAP, Cpus};
+use crate::bundle::{self, CLAP, Cpus, Product};
 use crate::workspace::Workspace;
 
 /// What is heard, and the values that are set for it. Each scene is an equal share of the audio.
@@ -30,7 +30,8 @@ const SCENES: [(&str, &[(&str, &str)]); 14] = [
 const SWEEP_SCENE: usize = 6;
 
 pub fn run(options: &[&str]) -> Result<()> {
-    let (input, output) = paths(options)?;
+    let (no_build, rest) = crate::take_no_build(options);
+    let (input, output) = paths(&rest)?;
     let (audio, rate) = match &input {
         Some(path) => read(path).with_context(|| format!("cannot read {}", path.display()))?,
         None => (music(48_000.0, SCENES.len()), 48_000),
@@ -43,8 +44,11 @@ pub fn run(options: &[&str]) -> Result<()> {
         "the output would replace the input"
     );
 
-    let clap = bundle::build(&workspace, Cpus::Native)?.join(CLAP);
-    // SAFETY: the file is the plugin that has just been built.
+    if !no_build {
+        bundle::compile(Product::Plugin, Cpus::Native)?;
+    }
+    let clap = bundle::assemble(&workspace, Cpus::Native)?.join(CLAP);
+    // SAFETY: the file is our own plugin, which has just been bundled.
     let library = unsafe { Library::load(&clap) }
         .map_err(|error| anyhow::anyhow!("cannot load {}: {error}", clap.display()))?;
     let mut host = Host::inactive(&library);

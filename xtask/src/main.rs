@@ -20,7 +20,7 @@ const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
   bundle [OPTIONS]      Build Polespin.clap and Polespin.vst3 in target/bundled
-  demo [--input IN.wav] [--output OUT.wav]
+  demo [--input IN.wav] [--output OUT.wav] [--no-build]
                         Play generated music or a file through the CLAP, and write a WAV
   install [--from DIR]  Put both bundles in the plugin folders: a new build, or those in DIR
   uninstall             Remove them from there
@@ -68,10 +68,15 @@ fn run(args: &[&str]) -> Result<()> {
     }
 }
 
+/// Whether `--no-build` is among the options, and the others.
+fn take_no_build<'a>(options: &[&'a str]) -> (bool, Vec<&'a str>) {
+    let (found, rest): (Vec<&str>, _) = options.iter().partition(|option| **option == "--no-build");
+    (!found.is_empty(), rest)
+}
+
 /// Builds products as the options of `bundle` and `dist` ask, and returns what they are for.
 fn compile<'a>(products: &[Product], options: &[&'a str]) -> Result<Cpus<'a>> {
-    let (no_build, rest): (Vec<&str>, _) =
-        options.iter().partition(|option| **option == "--no-build");
+    let (no_build, rest) = take_no_build(options);
     let cpus = match rest[..] {
         [] => Cpus::Native,
         ["--universal"] => Cpus::Universal,
@@ -79,7 +84,7 @@ fn compile<'a>(products: &[Product], options: &[&'a str]) -> Result<Cpus<'a>> {
         [joined] if let Some(target) = joined.strip_prefix("--target=") => Cpus::Target(target),
         _ => bail!("cannot make sense of \"{}\"\n\n{USAGE}", rest.join(" ")),
     };
-    if no_build.is_empty() {
+    if !no_build {
         Workspace::enter()?;
         for &product in products {
             bundle::compile(product, cpus)?;
