@@ -15,6 +15,17 @@ const NEGLIGIBLE: f64 = 0.3 * NARROWEST;
 /// The half-width of the rounding, in frames. With more, the dip itself begins to be heard.
 const FRAMES: f64 = 9.0;
 
+/// Whether any of these speeds is far enough from the last for a dip. Mostly none is.
+pub fn may_dip(speeds: &[f64]) -> bool {
+    // Folding vectorises, where stopping at the first would not.
+    let is_quick = |(a, b): (&f64, &f64)| FRAMES * (b - a).abs() > NEGLIGIBLE;
+    let masks = speeds
+        .iter()
+        .zip(&speeds[1..])
+        .map(|pair| u64::from(is_quick(pair)).wrapping_neg());
+    masks.fold(0, |any, mask| any | mask) != 0
+}
+
 /// Whether the cutoff dips on a frame with this speed, after one with the speed `before`.
 #[inline]
 pub fn is_in_knee(before: f64, speed: f64) -> bool {

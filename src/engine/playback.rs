@@ -4,7 +4,7 @@ use polespin_core::{Varispeed, clock_rate};
 
 use super::changeover::{Changeover, STEP_FRAMES, Stage, WarmUp};
 use super::filters::Prototype;
-use super::knee::{dip, is_in_knee};
+use super::knee::{dip, is_in_knee, may_dip};
 use super::settings::FilterSettings;
 use crate::worker::PlanPort;
 
@@ -161,11 +161,10 @@ impl Playback {
             self.is_dipped = before.is_some();
         }
         let mut later = (speeds.iter().zip(&speeds[1..])).map(|(&a, &b)| is_in_knee(a, b));
-        // Folding vectorises, where stopping at the first would not.
         if self.is_dipped {
             1
-        } else if later.clone().fold(false, |any, is_in| any | is_in) {
-            1 + later.position(|is_in| is_in).unwrap_or(0)
+        } else if may_dip(speeds) {
+            1 + later.position(|is_in| is_in).unwrap_or(speeds.len() - 1)
         } else {
             speeds.len()
         }

@@ -3,7 +3,7 @@
 use super::head::Head;
 use crate::engine::deck::motion::context::{SILENT_SPEED, Source, TOP_SPEED};
 use crate::engine::deck::splice::{ALIKE, Correlations, Crossfade, losses, make_up};
-use crate::engine::deck::tape::loops::with_channels;
+use crate::engine::deck::tape::loops::{any_of, with_channels};
 use crate::engine::deck::tape::{Cursor, Lag, Length, Place, SampleRate, Tape};
 use crate::engine::playback::Playback;
 use crate::engine::ramp::Ramp;
@@ -209,7 +209,9 @@ impl Voice {
     /// Lowers any of the next speeds that would take the head past the newest frame.
     pub fn hold_back(&self, next: Place, speeds: &mut [f64]) {
         let (mut room, mut last) = (self.room(next), self.speed.abs());
-        if room > MOST_FRAMES as f64 {
+        let safe = 1.0 + room / (speeds.len() + 2) as f64;
+        let is_safe = || room > 0.0 && last <= safe && !any_of(speeds, |speed| speed.abs() > safe);
+        if room > MOST_FRAMES as f64 || is_safe() {
             return;
         }
         for speed in speeds {
@@ -241,9 +243,7 @@ impl Voice {
                 self.head.splice(cursor, Crossfade::new(turn, ALIKE, None));
             }
             let (sign, rest) = (self.sign(), &mut speeds[done..]);
-            // Folding vectorises, where stopping at the first would not.
-            let turns = (rest.iter()).fold(false, |turns, speed| turns | (speed * sign < 0.0));
-            let count = if turns {
+            let count = if any_of(rest, |speed| speed * sign < 0.0) {
                 rest.iter().take_while(|&speed| speed * sign >= 0.0).count()
             } else {
                 rest.len()

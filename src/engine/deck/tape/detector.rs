@@ -6,7 +6,7 @@
 use std::array;
 use std::f64::consts::{PI, SQRT_2};
 
-use super::loops::sum_over;
+use super::loops::short_sum;
 use super::{Length, SampleRate};
 use crate::engine::settings::MAX_CHANNELS;
 
@@ -123,6 +123,23 @@ fn larger(a: Energies, b: &Energies) -> Energies {
     array::from_fn(|band| if a[band] > b[band] { a[band] } else { b[band] })
 }
 
+/// Fills `means` from equal parts of the samples. Returns the mean square of the samples, and of
+/// their steps from frame to frame. `last` is the frame before them, and becomes their last.
+#[inline(always)]
+fn sums(samples: &[f32], last: &mut [f32], means: &mut [f32]) -> [f32; 2] {
+    let (first, later) = samples.split_at(last.len());
+    let (earlier, end) = samples.split_at(later.len());
+    let step = |x: f32, y: f32| (x - y) * (x - y);
+    let whole = short_sum(samples, samples, |x, _| x * x);
+    let steps = short_sum(later, earlier, step) + short_sum(first, last, step);
+    last.copy_from_slice(end);
+    let part = samples.len() / means.len();
+    for (mean, part) in means.iter_mut().zip(samples.chunks_exact(part)) {
+        *mean = short_sum(part, part, |x, _| x) / part.len() as f32;
+    }
+    [whole, steps].map(|sum| sum / samples.len() as f32)
+}
+
 impl Detector {
     /// For steps of a power of two frames.
     pub fn new(rate: SampleRate, step: Length) -> Self {
@@ -168,26 +185,17 @@ impl Detector {
     }
 
     fn measure(&mut self, samples: &[f32], channels: usize) -> Energies {
-        let later = &samples[channels..];
-        let whole = sum_over(samples, samples, |x, _| x * x) as f32;
-        let mut steps = sum_over(later, &samples[..later.len()], |x, y| (x - y) * (x - y)) as f32;
-        for ((last, first), &next) in
-            (self.last.iter_mut().zip(samples)).zip(&samples[later.len()..])
-        {
-            steps += (first - std::mem::replace(last, next)).powi(2);
-        }
-        let per_sample = 1.0 / samples.len() as f32;
         let mut means = [0.0; MEANS_PER_STEP];
-        let scale = per_sample * self.means as f32;
-        let groups = samples.chunks_exact(samples.len() / self.means);
-        for (mean, group) in means.iter_mut().zip(groups) {
-            let (fours, rest) = group.as_chunks::<4>();
-            let add = |sum: [f32; 4], four: &[f32; 4]| array::from_fn(|at| sum[at] + four[at]);
-            let [a, b, c, d] = fours.iter().fold([0.0; 4], add);
-            *mean = scale * ((a + c) + (b + d) + rest.iter().sum::<f32>());
-        }
-        let [low, a, b, c] = self.filters.energies(&means[..self.means]);
-        [whole * per_sample, steps * per_sample, low, a, b, c]
+        let last = &mut self.last[..channels];
+        // A copy for stereo at the usual rates, where every length is known.
+        let ([whole, steps], count) = match <&[f32; 8 * MEANS_PER_STEP]>::try_from(samples) {
+            Ok(samples) if channels == 2 => {
+                (sums(samples, &mut last[..2], &mut means), MEANS_PER_STEP)
+            }
+            _ => (sums(samples, last, &mut means[..self.means]), self.means),
+        };
+        let [low, a, b, c] = self.filters.energies(&means[..count]);
+        [whole, steps, low, a, b, c]
     }
 
     fn onset(&self, window: &Energies) -> Option<Length> {

@@ -124,9 +124,11 @@ impl Cursor {
         if self.is_backward {
             self.at -= tape.length_of(frames);
             tape.read(self.at, frames);
-            frames.reverse();
-            for frame in frames.chunks_exact_mut(tape.channels) {
-                frame.reverse();
+            if tape.channels == 2 {
+                frames.as_chunks_mut::<2>().0.reverse();
+            } else {
+                frames.reverse();
+                (frames.chunks_exact_mut(tape.channels)).for_each(<[f32]>::reverse);
             }
         } else {
             tape.read(self.at, frames);

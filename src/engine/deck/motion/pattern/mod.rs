@@ -18,6 +18,7 @@ use self::shape::Shape;
 use super::context::{LONGEST_TICK_MS, QUICK_MS, SILENT_SPEED, Source, TOP_SPEED};
 use super::synced::{can_resume, lacks};
 use crate::engine::deck::song::Song;
+use crate::engine::deck::tape::loops::any_of;
 use crate::engine::deck::tape::{Hits, Length, Place, SampleRate};
 use crate::engine::pattern::Pattern;
 use crate::engine::settings::{CHUNK_FRAMES, PatternStart};
@@ -172,9 +173,17 @@ impl Drawing {
     pub fn fill(&mut self, first: Place, speeds: &mut [f64]) {
         let [mut times, mut slopes] = [[0.0; CHUNK_FRAMES]; 2];
         let (times, slopes) = (&mut times[..speeds.len()], &mut slopes[..speeds.len()]);
-        for ((time, factor), frame) in times.iter_mut().zip(&*speeds).zip(0..) {
-            self.delay += 1.0 - factor;
-            *time = first.position() + f64::from(frame) - self.delay;
+        let time_of = |frame: i32, delay: f64| first.position() + f64::from(frame) - delay;
+        // With no running sum, the first loop vectorises.
+        if !any_of(speeds, |factor| factor != 1.0) {
+            for (time, frame) in times.iter_mut().zip(0..) {
+                *time = time_of(frame, self.delay);
+            }
+        } else {
+            for ((time, factor), frame) in times.iter_mut().zip(&*speeds).zip(0..) {
+                self.delay += 1.0 - factor;
+                *time = time_of(frame, self.delay);
+            }
         }
         self.run.slopes(self.shape.pieces(), times, slopes);
         for (speed, slope) in speeds.iter_mut().zip(slopes) {

@@ -4,6 +4,8 @@
 //! into an even speed. Four equal poles round that line's corners. Both have a closed form, so the
 //! course is known ahead and is the same for any block sizes.
 
+use std::array;
+
 use super::shape::SLOPES;
 use crate::engine::deck::tape::{Length, Place, SampleRate};
 
@@ -18,6 +20,8 @@ const POLE_MS: [f64; 2] = [1.5, 3.0];
 const SETTLED: f64 = 21.0;
 
 const SHORTEST_MS: f64 = 10.0;
+
+const LANES: usize = 4;
 
 /// Values that follow each other within this are one gesture. The line to each lasts a little longer
 /// than the wait for it did, so that the record does not stop between them.
@@ -41,7 +45,7 @@ impl Leg {
             start,
             lag,
             slope,
-            errors: std::array::from_fn(error),
+            errors: array::from_fn(error),
         }
     }
 
@@ -65,7 +69,7 @@ impl Leg {
         let behind = |pole: usize| (pole + 1) as f64 * pole_frames * self.slope;
         (
             line,
-            std::array::from_fn(|pole| line - behind(pole) + errors[pole] * decay),
+            array::from_fn(|pole| line - behind(pole) + errors[pole] * decay),
         )
     }
 
@@ -74,11 +78,29 @@ impl Leg {
             return;
         }
         let (first, step) = ((first - self.start).frames(), pole_frames.recip());
-        let (mut gain, decay_per_frame) = (step * decay(first * step), decay(step));
-        for (speed, frame) in speeds.iter_mut().zip(0..) {
-            let [.., before, last] = self.spread((first + f64::from(frame)) * step);
-            *speed -= self.slope + (before - last) * gain;
-            gain *= decay_per_frame;
+        // The last pole moves by its distance from the one before: a cubic in the age, decaying.
+        let [a, b, c, d] = self.errors;
+        let cubic = [-a / 6.0, (a - b) / 2.0, b - c, c - d];
+        let slow = |speed: &mut f64, frame: f64, gain: f64| {
+            let age = frame * step;
+            let distance = ((cubic[0] * age + cubic[1]) * age + cubic[2]) * age + cubic[3];
+            *speed -= self.slope + distance * gain;
+        };
+        // Several frames at a time, so that none waits for the gain of the last.
+        let (gain, per_frame) = (step * decay(first * step), decay(step));
+        let mut gains: [f64; LANES] = array::from_fn(|lane| gain * per_frame.powi(lane as i32));
+        let mut frames: [f64; LANES] = array::from_fn(|lane| first + lane as f64);
+        let per_group = per_frame.powi(LANES as i32);
+        let (groups, rest) = speeds.as_chunks_mut::<LANES>();
+        for group in groups {
+            for lane in 0..LANES {
+                slow(&mut group[lane], frames[lane], gains[lane]);
+                frames[lane] += LANES as f64;
+                gains[lane] *= per_group;
+            }
+        }
+        for (lane, speed) in rest.iter_mut().enumerate() {
+            slow(speed, frames[lane], gains[lane]);
         }
     }
 }
