@@ -37,7 +37,9 @@ def install(bundle: Path, home: Path) -> Path:
 def try_export(home: Path, folder: Path, song: str) -> bool:
     folder.mkdir()
     command = ["timeout", "-s", "KILL", "60", "ardour7-lua", str(HERE / "ardour_export.lua")]
-    environment = os.environ | {
+    # The XDG folders would lead Ardour away from the scan and the scripts in its home.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("XDG_")}
+    environment = inherited | {
         "HOME": str(home),
         "EXPORT_FOLDER": str(folder),
         "EXPORT_SONG": song,
