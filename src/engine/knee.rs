@@ -6,6 +6,8 @@
 
 use polespin_core::clock_rate;
 
+use super::loops::any_of;
+
 /// The half-width of the converter's own knee, in speed.
 const NARROWEST: f64 = 0.05;
 
@@ -15,27 +17,30 @@ const NEGLIGIBLE: f64 = 0.3 * NARROWEST;
 /// The half-width of the rounding, in frames. With more, the dip itself begins to be heard.
 const FRAMES: f64 = 9.0;
 
+/// The half-width of the knee, in speed, that this change from one frame to the next calls for.
+#[inline]
+fn width_for(before: f64, speed: f64) -> f64 {
+    FRAMES * (speed - before).abs()
+}
+
 /// Whether any of these speeds is far enough from the last for a dip. Mostly none is.
 pub fn may_dip(speeds: &[f64]) -> bool {
-    // Folding vectorises, where stopping at the first would not.
-    let is_quick = |(a, b): (&f64, &f64)| FRAMES * (b - a).abs() > NEGLIGIBLE;
-    let masks = speeds
-        .iter()
-        .zip(&speeds[1..])
-        .map(|pair| u64::from(is_quick(pair)).wrapping_neg());
-    masks.fold(0, |any, mask| any | mask) != 0
+    let pairs = speeds.iter().zip(&speeds[1..]);
+    any_of(pairs, |(&before, &speed)| {
+        width_for(before, speed) > NEGLIGIBLE
+    })
 }
 
 /// Whether the cutoff dips on a frame with this speed, after one with the speed `before`.
 #[inline]
 pub fn is_in_knee(before: f64, speed: f64) -> bool {
-    let width = FRAMES * (speed - before).abs();
+    let width = width_for(before, speed);
     (width > NEGLIGIBLE) & ((speed - 1.0).abs() < width + NARROWEST)
 }
 
 /// The factor on the cutoff for such a frame, 0.8 to 1.
 pub fn dip(before: f64, speed: f64) -> f64 {
-    let asked = FRAMES * (speed - before).abs();
+    let asked = width_for(before, speed);
     // Softly, no narrower than the converter's knee and no wider than reaches down to speed 0.
     let width = (NARROWEST.powi(4) + asked.tanh().powi(4))
         .powf(0.25)

@@ -11,6 +11,7 @@ pub mod filters;
 mod keys;
 mod knee;
 mod look_ahead;
+mod loops;
 mod mixer;
 pub mod pattern;
 pub mod playback;

@@ -130,6 +130,16 @@ pub enum NoteLength {
     Bars(u32),
 }
 
+impl NoteLength {
+    /// In quarter notes, where a bar has so many.
+    pub fn quarters(self, bar_quarters: f64) -> f64 {
+        match self {
+            Self::Quarters(quarters) => quarters,
+            Self::Bars(count) => f64::from(count) * bar_quarters,
+        }
+    }
+}
+
 /// The host's timeline at the first frame of a block, unchecked: any value may be absurd.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transport {

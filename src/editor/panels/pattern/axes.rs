@@ -28,10 +28,7 @@ pub struct Metre {
 
 impl Metre {
     pub fn new(length: NoteLength, bar: f64) -> Self {
-        let length = match length {
-            NoteLength::Quarters(quarters) => quarters,
-            NoteLength::Bars(bars) => f64::from(bars) * bar,
-        };
+        let length = length.quarters(bar);
         Self { length, bar }
     }
 

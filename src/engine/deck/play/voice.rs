@@ -3,8 +3,8 @@
 use super::head::Head;
 use crate::engine::deck::motion::context::{SILENT_SPEED, Source, TOP_SPEED};
 use crate::engine::deck::splice::{ALIKE, Correlations, Crossfade, losses, make_up};
-use crate::engine::deck::tape::loops::{any_of, with_channels};
 use crate::engine::deck::tape::{Cursor, Lag, Length, Place, SampleRate, Tape};
+use crate::engine::loops::{any_of, with_channels};
 use crate::engine::playback::Playback;
 use crate::engine::ramp::Ramp;
 use crate::engine::settings::{CHUNK_FRAMES, MAX_CHANNELS};
@@ -210,7 +210,8 @@ impl Voice {
     pub fn hold_back(&self, next: Place, speeds: &mut [f64]) {
         let (mut room, mut last) = (self.room(next), self.speed.abs());
         let safe = 1.0 + room / (speeds.len() + 2) as f64;
-        let is_safe = || room > 0.0 && last <= safe && !any_of(speeds, |speed| speed.abs() > safe);
+        let is_safe =
+            || room > 0.0 && last <= safe && !any_of(&*speeds, |speed| speed.abs() > safe);
         if room > MOST_FRAMES as f64 || is_safe() {
             return;
         }
@@ -243,7 +244,7 @@ impl Voice {
                 self.head.splice(cursor, Crossfade::new(turn, ALIKE, None));
             }
             let (sign, rest) = (self.sign(), &mut speeds[done..]);
-            let count = if any_of(rest, |speed| speed * sign < 0.0) {
+            let count = if any_of(&*rest, |speed| speed * sign < 0.0) {
                 rest.iter().take_while(|&speed| speed * sign >= 0.0).count()
             } else {
                 rest.len()

@@ -72,10 +72,7 @@ impl Bars {
     }
 
     pub fn quarters_of(&self, note: NoteLength) -> f64 {
-        match note {
-            NoteLength::Quarters(quarters) => quarters,
-            NoteLength::Bars(count) => f64::from(count) * self.length,
-        }
+        note.quarters(self.length)
     }
 
     /// From the grid line at or before a position to the next. Notes count from the start of each

@@ -1,8 +1,8 @@
 //! The crossfade of a splice, which holds the level and can keep an attack whole.
 
 use super::Correlations;
-use crate::engine::deck::tape::loops::with_channels;
 use crate::engine::deck::tape::{Length, Place, Tape};
+use crate::engine::loops::with_channels;
 use crate::engine::ramp::ease;
 use crate::engine::samples::flushed;
 use crate::engine::settings::MAX_CHANNELS;

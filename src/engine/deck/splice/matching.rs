@@ -5,8 +5,8 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::engine::deck::motion::context::LONGEST_MATCH_MS;
-use crate::engine::deck::tape::loops::{sum_over, with_channels};
 use crate::engine::deck::tape::{Length, Place, Tape};
+use crate::engine::loops::{sum_over, with_channels};
 use crate::engine::settings::MAX_CHANNELS;
 
 /// At higher host rates only every so many frames are looked at.

@@ -6,8 +6,8 @@
 use std::array;
 use std::f64::consts::{PI, SQRT_2};
 
-use super::loops::short_sum;
 use super::{Length, SampleRate};
+use crate::engine::loops::short_sum;
 use crate::engine::settings::MAX_CHANNELS;
 
 pub const STEPS_PER_CELL: usize = 4;

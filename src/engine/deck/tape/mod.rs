@@ -2,7 +2,6 @@
 
 mod detector;
 mod hits;
-pub mod loops;
 mod ring;
 mod units;
 

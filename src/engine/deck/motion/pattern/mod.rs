@@ -18,8 +18,8 @@ use self::shape::Shape;
 use super::context::{LONGEST_TICK_MS, QUICK_MS, SILENT_SPEED, Source, TOP_SPEED};
 use super::synced::{can_resume, lacks};
 use crate::engine::deck::song::Song;
-use crate::engine::deck::tape::loops::any_of;
 use crate::engine::deck::tape::{Hits, Length, Place, SampleRate};
+use crate::engine::loops::any_of;
 use crate::engine::pattern::Pattern;
 use crate::engine::settings::{CHUNK_FRAMES, PatternStart};
 
@@ -175,7 +175,7 @@ impl Drawing {
         let (times, slopes) = (&mut times[..speeds.len()], &mut slopes[..speeds.len()]);
         let time_of = |frame: i32, delay: f64| first.position() + f64::from(frame) - delay;
         // With no running sum, the first loop vectorises.
-        if !any_of(speeds, |factor| factor != 1.0) {
+        if !any_of(&*speeds, |&factor| factor != 1.0) {
             for (time, frame) in times.iter_mut().zip(0..) {
                 *time = time_of(frame, self.delay);
             }

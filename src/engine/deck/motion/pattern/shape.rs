@@ -141,10 +141,7 @@ impl Shape {
             curvature: 2.0 * rise * from.bend / (span * span),
             run: 0..0,
         };
-        let quarters = match self.length {
-            NoteLength::Quarters(quarters) => quarters,
-            NoteLength::Bars(bars) => 4.0 * f64::from(bars),
-        };
+        let quarters = self.length.quarters(4.0);
         let is_straight = whole.curvature == 0.0;
         let playable = if is_straight && SLOPES.contains(&whole.slope) {
             from.time..to.time
