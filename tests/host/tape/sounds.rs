@@ -107,11 +107,14 @@ pub fn pings_in(samples: &[f32], speed: f64, rate: f64) -> Vec<f64> {
 /// Checks that there is one time for each expected one, and so many milliseconds after it.
 pub fn assert_lands(times: &[f64], expected: &[f64], late_ms: [f64; 2], case: &str) {
     assert_eq!(times.len(), expected.len(), "{case}: {times:.3?}");
+    let (mut least, mut most) = (f64::MAX, f64::MIN);
     for (time, expected) in times.iter().zip(expected) {
         let late = 1e3 * (time - expected);
+        (least, most) = (least.min(late), most.max(late));
         let is_in_time = late_ms[0] <= late && late <= late_ms[1];
         assert!(is_in_time, "{case}: {late:.1} ms late at {expected:.3} s");
     }
+    println!("{least:.1} to {most:.1} ms late: {case}");
 }
 
 /// The highest sample, in dBFS, of what lies above 5 kHz. No averaging hides a short click.

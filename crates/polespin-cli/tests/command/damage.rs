@@ -132,8 +132,7 @@ fn check_mutations(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn mutated_files_are_converted_or_refused_by_name() {
-    // Three seeds reach each output format, both speeds and `--salvage`. Wine is slow with files.
-    check_mutations(if cfg!(windows) { 2..5 } else { 0..6 });
+    check_mutations(0..6);
 }
 
 #[cfg(target_os = "linux")]
