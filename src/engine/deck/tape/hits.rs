@@ -91,13 +91,16 @@ impl Hits {
 
     /// A hit, or a much louder one that follows it within `masking`.
     pub fn loudest_from(&self, onset: Place, masking: Length) -> Place {
-        let energy = |onset: Place| {
-            let cells = self.cells(onset..onset + self.cell * 2);
-            cells.fold(0.0, |most, (_, cell)| cell.envelope.max(most))
+        let brief = self.cell * 2;
+        let energy = |frames: Range<Place>| {
+            (self.cells(frames)).fold(0.0, |most, (_, cell)| cell.envelope.max(most))
         };
         self.onsets(onset..onset + masking)
             .fold(onset, |loudest, later| {
-                if energy(later) > LOUDER * energy(loudest) {
+                // The envelope at the later hit still holds the earlier one's peak, so the earlier
+                // one is measured up to there.
+                let earlier = loudest..(later - brief).max(loudest + brief);
+                if energy(later..later + brief) > LOUDER * energy(earlier) {
                     later
                 } else {
                     loudest
@@ -162,13 +165,18 @@ mod tests {
 
     use super::*;
 
-    fn onsets(mut sound: impl FnMut(f64) -> f64) -> Vec<i64> {
+    fn hits_in(mut sound: impl FnMut(f64) -> f64) -> Hits {
         let mut tape = Tape::new(1 << 18, 1);
         let mut hits = Hits::new(SampleRate(48_000.0), tape.capacity(), Length(128));
         let samples = (0..240_000).map(|frame| sound(f64::from(frame) / 48e3) as f32);
         tape.record(&samples.collect::<Vec<_>>());
         hits.follow(&tape);
-        let found = hits.onsets(Place(4800)..tape.end());
+        hits
+    }
+
+    fn onsets(sound: impl FnMut(f64) -> f64) -> Vec<i64> {
+        let hits = hits_in(sound);
+        let found = hits.onsets(Place(4800)..hits.end);
         found.map(|place| place.0).collect()
     }
 
@@ -201,6 +209,22 @@ mod tests {
                 let error = onset - (f64::from(number) * 0.4703 * 48e3) as i64;
                 assert!(error.abs() <= most_frames, "{hz} Hz: {error} frames off");
             }
+        }
+    }
+
+    #[test]
+    fn a_tick_outweighs_the_note_that_swells_before_it_only_if_it_is_much_louder() {
+        for (level, louder) in [(0.05, 0), (0.9, 1)] {
+            let hits = hits_in(|time| {
+                let swell = ((time - 1.0) / 0.025).clamp(0.0, 1.0).sqrt();
+                let is_tick = (1.035..1.045).contains(&time);
+                0.3 * swell * (TAU * 440.0 * time).sin()
+                    + f64::from(is_tick) * level * (TAU * 6000.0 * time).sin()
+            });
+            let found: Vec<Place> = hits.onsets(Place(0)..hits.end).collect();
+            assert_eq!(found.len(), 2, "{level}: {found:?}");
+            let loudest = hits.loudest_from(found[0], Length(2160));
+            assert_eq!(loudest, found[louder], "{level}");
         }
     }
 }
